@@ -1,6 +1,6 @@
 #include "sim_dp_master.h"
 
-#include "../../src/dp/dp_link.h"
+#include "../../src/dp_slave/dp_slave_internal.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef FRL_VPC3_INTERNAL_H
 #define FRL_VPC3_INTERNAL_H
 
-#include "../../src/core/mem.h"
-#include "../../src/dp/dp_telegram.h"
+#include "../../src/codec/codec_internal.h"
+#include "../../src/core/core_internal.h"
 #include "vpc3.h"
 
 /* To read. From NEW_DIN on, all but the buffer states are commands. */

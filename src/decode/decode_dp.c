@@ -1,5 +1,5 @@
 /* What a PROFIBUS telegram puts round its data. */
-#include "../dp/dp_telegram.h"
+#include "../codec/codec_internal.h"
 #include "decoder.h"
 
 #define SD3_DATA 8U

@@ -1,5 +1,5 @@
 /* The data of the DP-V0 services. */
-#include "../dp/dp_telegram.h"
+#include "../codec/codec_internal.h"
 #include "decoder.h"
 
 #define WATCHDOG_STEP_MS 10UL

@@ -2,8 +2,8 @@
 #ifndef FRL_DECODER_H
 #define FRL_DECODER_H
 
-#include "../core/words.h"
-#include "../modbus/pdu.h"
+#include "../codec/codec_internal.h"
+#include "../core/core_internal.h"
 
 #include <ferrule/decode.h>
 

@@ -1,6 +1,6 @@
 #include "gateway_common.h"
 
-#include "../core/mem.h"
+#include "../core/core_internal.h"
 
 /* In `lacking_lines`, a bit for each baud code is followed by one for each format code. */
 #define LINE_BITS (FRL_BAUD_CODES_ + FRL_FORMAT_CODES_)

@@ -3,7 +3,7 @@
 #ifndef FRL_GATEWAY_COMMON_H
 #define FRL_GATEWAY_COMMON_H
 
-#include "../dp/dp_model.h"
+#include "../dp_device/dp_device_internal.h"
 #include "ferrule/gateway.h"
 
 /* Slot 1 is the first input byte, slot 2 the first output byte, and data modules follow. */

@@ -1,7 +1,7 @@
 /* The words that both gateways share, apart from their code so that firmware need not link them. */
 #include "gateway_common.h"
 
-#include "../core/words.h"
+#include "../core/core_internal.h"
 
 const char *const frl_gateway_bauds_[FRL_BAUD_CODES_] = {
     "300", "600", "1200", "2400", "4800", "9600", "19200", "38400", "57600", "115200",

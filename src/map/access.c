@@ -1,7 +1,7 @@
 /* An access as a row of typed values. */
-#include "../core/mem.h"
-#include "codec.h"
+#include "../core/core_internal.h"
 #include "map_internal.h"
+#include "transfer.h"
 
 static frl_type_t value_type(const frl_access_t *access)
 {

@@ -1,6 +1,6 @@
 #include "ferrule/address.h"
 
-#include "../core/words.h"
+#include "../core/core_internal.h"
 
 #define LAST_ADDRESS 0xFFFFUL
 #define LAST_BIT 15U

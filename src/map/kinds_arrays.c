@@ -1,7 +1,7 @@
 /* The kinds of block that are plain arrays of registers or bits. */
-#include "../core/mem.h"
-#include "codec.h"
+#include "../core/core_internal.h"
 #include "map_internal.h"
+#include "transfer.h"
 
 frl_exception_t frl_kind_registers_(const frl_access_t *access)
 {

@@ -1,7 +1,7 @@
 /* The kinds of block that convert the application's variables, or have none. */
-#include "../core/mem.h"
-#include "codec.h"
+#include "../core/core_internal.h"
 #include "map_internal.h"
+#include "transfer.h"
 
 #define FLAG_COUNT 16U
 

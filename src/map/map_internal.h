@@ -3,6 +3,7 @@
 #define FRL_MAP_INTERNAL_H
 
 #include "ferrule/blocks.h"
+#include "transfer.h"
 
 /* A request passes over its blocks once for each step, so that every block has agreed before any
  * changes. A block's kind refuses part of a value in any step, and moves data in READ and WRITE. */

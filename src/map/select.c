@@ -1,4 +1,4 @@
-#include "../core/span.h"
+#include "../core/core_internal.h"
 
 #include <ferrule/select.h>
 

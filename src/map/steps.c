@@ -1,5 +1,5 @@
 /* Taking a request across its blocks, step by step. */
-#include "../core/span.h"
+#include "../core/core_internal.h"
 #include "map_internal.h"
 
 /* Which of a block's hooks runs in this step; NULL for none. */

@@ -1,4 +1,4 @@
-#include "codec.h"
+#include "transfer.h"
 
 /* The two bits of a frl_order_t. */
 #define LOW_REGISTER_FIRST 1U

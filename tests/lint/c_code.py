@@ -72,6 +72,10 @@ def _flags(file: Path) -> list[str]:
     return _meson_flags().get(file.resolve(), default_flags())
 
 
+def compile_command(file: Path) -> list[str]:
+    return [*_target(file).gcc, "-std=c99", *_flags(file), str(file)]
+
+
 def layout(files: list[Path]) -> list[str]:
     return complaints_of(["clang-format", "--dry-run", "--Werror", "--ferror-limit=3", *files])
 

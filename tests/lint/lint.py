@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import c_code
+import floors
 import freestanding
 import manual
 from tools import ROOT, complaints_of, project_files
@@ -63,6 +64,8 @@ CHECKS: list[tuple[str, str, Callable[[list[Path]], list[str]]]] = [
         (f"src/ is freestanding on {target}", LIBRARY, partial(freestanding.rules, target))
         for target in freestanding.TARGETS
     ),
+    ("includes point down", r"src/.*\.[ch]", floors.includes_point_down),
+    ("calls go one way", r"(src|ports)/.*\.c", floors.calls_go_one_way),
     ("meson builds every source", LIBRARY, partial(listed_in, "src/meson.build")),
     ("source names are unique", LIBRARY, freestanding.unique_names),
     (

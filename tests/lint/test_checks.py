@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import floors
 import freestanding
 import lint
 import manual
@@ -21,6 +22,7 @@ FAULTS = {
 @pytest.fixture
 def write(tmp_path):
     def write_file(name, text):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
         return [tmp_path / name]
 
@@ -31,6 +33,24 @@ def write(tmp_path):
 def test_each_broken_rule_of_the_library_is_named(target, write):
     for words, code in FAULTS.items():
         assert words in "".join(freestanding.rules(target, write("bad.c", code)))
+
+
+def test_an_include_from_above_or_behind_a_folders_header_is_found(write):
+    def complaints(header):
+        return floors.includes_point_down(write("src/link/a.c", f'#include "../{header}"'))
+
+    assert complaints("codec/codec_internal.h") == []
+    assert "not below link" in complaints("server/server_internal.h")[0]
+    assert "not below link" in complaints("decode/decode_internal.h")[0]
+    assert "shows only" in complaints("codec/pdu.h")[0]
+
+
+def test_files_that_call_each_other_and_a_call_upwards_are_found(write):
+    ping = write("src/map/ping.c", "void pong(void); void ping(void) { pong(); }")
+    pong = write("src/map/pong.c", "void ping(void); void pong(void) { ping(); }")
+    above = write("src/link/pong.c", "void pong(void) {}")
+    assert "circle" in floors.calls_go_one_way(ping + pong)[0]
+    assert "not below" in floors.calls_go_one_way(ping + above)[0]
 
 
 def test_two_sources_of_one_name_are_found():

@@ -4,7 +4,7 @@
 #ifndef VPC3_MODEL_H
 #define VPC3_MODEL_H
 
-#include "../../src/dp/dp_link.h"
+#include "../../src/dp_slave/dp_slave_internal.h"
 #include "testing.h"
 #include "vpc3.h"
 

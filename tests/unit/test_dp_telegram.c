@@ -1,4 +1,4 @@
-#include "../../src/dp/dp_telegram.h"
+#include "../../src/codec/codec_internal.h"
 #include "testing.h"
 
 static frl_dp_header_t_ header;

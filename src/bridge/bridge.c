@@ -1,0 +1,75 @@
+#include "bridge_internal.h"
+
+#include "../core/core_internal.h"
+
+/* The millisecond clock must see every wrap of the microsecond one. */
+#define LONGEST_SLEEP_US UINT32_C(600000000)
+
+static bool is_valid(const frl_bridge_config_t *config)
+{
+    if (config->connections == NULL || !frl_is_within_(config->connection_count, UINT16_MAX) ||
+        config->lines == NULL || !frl_is_within_(config->line_count, FRL_BRIDGE_MAX_LINES) ||
+        config->slots == NULL || !frl_is_within_(config->slot_count, UINT16_MAX)) {
+        return false;
+    }
+    for (size_t i = 0; i < config->connection_count; i++) {
+        if (config->connections[i].link == NULL) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < config->line_count; i++) {
+        if (config->lines[i].client == NULL) {
+            return false;
+        }
+    }
+    return frl_bridge_routes_are_valid_(config);
+}
+
+frl_status_t frl_bridge_init(frl_bridge_t *bridge, const frl_bridge_config_t *config)
+{
+    if (config == NULL || !is_valid(config)) {
+        return FRL_ERR_ARGUMENT;
+    }
+    memset(bridge, 0, sizeof *bridge);
+    bridge->config = config;
+
+    for (size_t i = 0; i < config->slot_count; i++) {
+        config->slots[i].next = bridge->spare;
+        bridge->spare = &config->slots[i];
+    }
+    bridge->spare_count = (uint16_t)config->slot_count;
+
+    for (size_t i = 0; i < config->connection_count; i++) {
+        frl_bridge_attach_(bridge, &config->connections[i]);
+    }
+    for (size_t i = 0; i < config->line_count; i++) {
+        frl_client_t *client = config->lines[i].client;
+        memset(&config->lines[i], 0, sizeof config->lines[i]);
+        config->lines[i].client = client;
+    }
+    return FRL_OK;
+}
+
+static void keep_time(frl_bridge_t *bridge, uint32_t now_us)
+{
+    const uint32_t passed_ms = (now_us - bridge->clock_us) / 1000U;
+
+    bridge->clock_us += passed_ms * 1000U;
+    bridge->clock_ms += passed_ms;
+    frl_bridge_count_down_(bridge);
+}
+
+uint32_t frl_bridge_poll(frl_bridge_t *bridge, uint32_t now_us)
+{
+    const frl_bridge_config_t *config = bridge->config;
+    uint32_t sleep_us = LONGEST_SLEEP_US;
+
+    keep_time(bridge, now_us);
+    for (size_t i = 0; i < config->connection_count; i++) {
+        sleep_us = frl_sooner_(sleep_us, frl_bridge_serve_(bridge, (uint16_t)i, now_us));
+    }
+    for (size_t i = 0; i < config->line_count; i++) {
+        sleep_us = frl_sooner_(sleep_us, frl_bridge_drive_(bridge, i, now_us));
+    }
+    return sleep_us;
+}

@@ -1,0 +1,243 @@
+/* Keeps the polls of one line fresh, with two scanners. One reads each poll in its period. The
+ * other reads back what a client has written, ahead of its time, and leaves the first its place so
+ * that a stream of writes cannot starve any poll. */
+#include "concentrator_parts.h"
+
+#include "../client/client_internal.h"
+#include "../core/core_internal.h"
+
+#define RETRY_MS 1000U /* a failed read does not wait out a long period */
+#define LONGEST_WAIT_MS UINT32_C(600000)
+#define NEXT_SCAN_US 1000U
+
+/* The milliseconds until a time that is at most a period ahead; 0 once it has passed. */
+static uint32_t time_until(const frl_concentrator_t *concentrator, uint32_t due_ms)
+{
+    const uint32_t left_ms = due_ms - concentrator->bridge.clock_ms;
+    return left_ms > FRL_MAX_PERIOD_MS ? 0U : left_ms;
+}
+
+static uint32_t sleep_until(const frl_concentrator_t *concentrator, uint32_t due_ms)
+{
+    return frl_sooner_(time_until(concentrator, due_ms), LONGEST_WAIT_MS) * 1000U;
+}
+
+static frl_concentrator_poll_t *poll_at(const frl_concentrator_poller_t *poller, size_t job)
+{
+    return &poller->concentrator->config->polls[job];
+}
+
+static void prepare_read(const frl_concentrator_poller_t *poller,
+                         const frl_concentrator_poll_t *poll, frl_request_t *request)
+{
+    const frl_planned_read_t *read = &poll->read;
+
+    frl_prepare_read(request, read->unit, read->table, read->address, read->count, poll->wire);
+    frl_bridge_direct_(&poller->concentrator->bridge, request, read->unit);
+}
+
+static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_t *poll,
+                        frl_status_t status, frl_exception_t exception)
+{
+    const frl_concentrator_config_t *config = concentrator->config;
+
+    if (poll->status == FRL_PENDING) {
+        concentrator->untried_count--;
+        poll->status = FRL_OK;
+    }
+    if (status != FRL_OK) {
+        /* Forgotten for good, so that old data cannot look new when the clock comes round. */
+        poll->has_data = frl_poll_is_fresh_(concentrator, poll);
+        poll->due_ms = concentrator->bridge.clock_ms + frl_sooner_(poll->read.period_ms, RETRY_MS);
+    }
+    if (poll->status != status || poll->exception != exception) {
+        poll->status = (uint8_t)status;
+        poll->exception = exception;
+        if (config->on_read != NULL) {
+            config->on_read(config->bridge.context, &poll->read, status, exception);
+        }
+    }
+}
+
+/* Data is as old as its request, since the device may have taken it at any time from then on. */
+static void note_read(frl_concentrator_t *concentrator, frl_concentrator_poll_t *poll,
+                      const frl_request_t *request, uint32_t started_ms)
+{
+    if (request->status == FRL_OK) {
+        poll->has_data = true;
+        poll->read_ms = started_ms;
+    }
+    frl_bridge_judge_unit_(&concentrator->bridge, poll->read.unit, request->status);
+    note_status(concentrator, poll, request->status,
+                request->status == FRL_ERR_EXCEPTION ? request->exception : FRL_EX_NONE);
+}
+
+/* ---- Reading by period ---- */
+
+/* Units that have timed out get one request between them in each scan, and take turns at it. */
+static bool take_probe(frl_concentrator_poller_t *poller, size_t job)
+{
+    if (poller->has_probed || job < poller->next_probe) {
+        return false;
+    }
+    poller->has_probed = true;
+    poller->next_probe = job + 1U;
+    return true;
+}
+
+static void end_periodic_scan(void *owner)
+{
+    frl_concentrator_poller_t *poller = owner;
+
+    if (!poller->has_probed) {
+        poller->next_probe = 0;
+    }
+    poller->has_probed = false;
+}
+
+static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request)
+{
+    frl_concentrator_poller_t *poller = owner;
+    frl_concentrator_t *concentrator = poller->concentrator;
+    const frl_bridge_t *bridge = &concentrator->bridge;
+    frl_concentrator_poll_t *poll = poll_at(poller, job);
+
+    if (poll->line != poller->line) {
+        return FRL_FOREVER;
+    }
+    if (time_until(concentrator, poll->due_ms) > 0U) {
+        return sleep_until(concentrator, poll->due_ms);
+    }
+    const bool is_down = frl_is_still_down_(poller->scanner.client, request);
+    if (is_down || frl_bridge_is_resting_(bridge, poll->read.unit)) {
+        note_status(concentrator, poll, is_down ? FRL_ERR_PORT : FRL_ERR_TIMEOUT, FRL_EX_NONE);
+        return sleep_until(concentrator, poll->due_ms);
+    }
+    if (frl_bridge_is_suspect_(bridge, poll->read.unit) && !take_probe(poller, job)) {
+        return NEXT_SCAN_US;
+    }
+
+    /* Keeping the beat stops small delays from adding up; a whole period behind, it starts anew. */
+    const bool is_on_beat =
+        poll->status == FRL_OK && bridge->clock_ms - poll->due_ms < poll->read.period_ms;
+    poll->due_ms = (is_on_beat ? poll->due_ms : bridge->clock_ms) + poll->read.period_ms;
+    poller->scanner_started_ms = bridge->clock_ms;
+    prepare_read(poller, poll, request);
+    return 0;
+}
+
+static void finish_periodic(void *owner, size_t job, const frl_request_t *request)
+{
+    const frl_concentrator_poller_t *poller = owner;
+    note_read(poller->concentrator, poll_at(poller, job), request, poller->scanner_started_ms);
+}
+
+/* ---- Reading back ---- */
+
+/* What was there before the write is stale from here on, however young. */
+static void forget_written(frl_concentrator_poller_t *poller, frl_concentrator_poll_t *poll)
+{
+    poll->is_written = false;
+    poll->has_data = false;
+    poller->written_count--;
+}
+
+static uint32_t prepare_read_back(void *owner, size_t job, frl_request_t *request)
+{
+    frl_concentrator_poller_t *poller = owner;
+    const frl_bridge_t *bridge = &poller->concentrator->bridge;
+    frl_concentrator_poll_t *poll = poll_at(poller, job);
+
+    if (poll->line != poller->line || !poll->is_written) {
+        return FRL_FOREVER;
+    }
+    if (frl_bridge_is_resting_(bridge, poll->read.unit)) {
+        forget_written(poller, poll); /* a broadcast may have reached it all the same */
+        poll->due_ms = bridge->clock_ms;
+        return FRL_FOREVER;
+    }
+    poller->read_back_started_ms = bridge->clock_ms;
+    prepare_read(poller, poll, request);
+    return 0;
+}
+
+static void finish_read_back(void *owner, size_t job, const frl_request_t *request)
+{
+    frl_concentrator_poller_t *poller = owner;
+    frl_concentrator_poll_t *poll = poll_at(poller, job);
+
+    forget_written(poller, poll);
+    note_read(poller->concentrator, poll, request, poller->read_back_started_ms);
+}
+
+static void end_read_back_scan(void *owner)
+{
+    (void)owner;
+}
+
+void frl_poller_note_request_(frl_bridge_t *bridge, size_t line)
+{
+    const frl_concentrator_t *concentrator = frl_concentrator_of_(bridge);
+    const frl_bridge_line_t *carrier = &bridge->config->lines[line];
+    const frl_written_t_ written = frl_written_by_(bridge, carrier->slot->unit, carrier->head);
+    frl_concentrator_poller_t *poller = &concentrator->config->pollers[line];
+
+    for (size_t job = 0; job < concentrator->poll_count; job++) {
+        frl_concentrator_poll_t *poll = poll_at(poller, job);
+        const frl_planned_read_t *read = &poll->read;
+        if (poll->line == line &&
+            frl_written_touches_(&written, read->unit, read->table, read->address, read->count)) {
+            poll->is_written = true;
+            poller->written_count++;
+        }
+    }
+}
+
+bool frl_poller_is_settled_(const frl_bridge_t *bridge, size_t line)
+{
+    return frl_concentrator_of_(bridge)->config->pollers[line].written_count == 0U;
+}
+
+/* ---- Both ---- */
+
+void frl_poller_init_(frl_concentrator_t *concentrator, size_t line)
+{
+    static const struct frl_scan_ops_ periodic = {prepare_periodic, finish_periodic,
+                                                  end_periodic_scan};
+    static const struct frl_scan_ops_ read_back = {prepare_read_back, finish_read_back,
+                                                   end_read_back_scan};
+    frl_concentrator_poller_t *poller = &concentrator->config->pollers[line];
+    frl_client_t *client = concentrator->config->bridge.lines[line].client;
+
+    memset(poller, 0, sizeof *poller);
+    poller->concentrator = concentrator;
+    poller->line = (uint8_t)line;
+    frl_scanner_init_(&poller->scanner, client, &periodic, poller, concentrator->poll_count);
+    frl_scanner_init_(&poller->read_back, client, &read_back, poller, concentrator->poll_count);
+}
+
+/* Clients' reads bring many calls while nothing is due; those must not each walk all the polls. */
+static uint32_t step_periodic(frl_concentrator_poller_t *poller, uint32_t now_us)
+{
+    const frl_concentrator_t *concentrator = poller->concentrator;
+
+    if (time_until(concentrator, poller->wake_ms) > 0U) {
+        return sleep_until(concentrator, poller->wake_ms);
+    }
+    const uint32_t sleep_us = frl_scanner_step_(&poller->scanner, now_us);
+    poller->wake_ms =
+        concentrator->bridge.clock_ms + (poller->scanner.is_busy ? 0U : sleep_us / 1000U);
+    return sleep_us;
+}
+
+uint32_t frl_poller_step_(frl_bridge_t *bridge, size_t line, uint32_t now_us)
+{
+    frl_concentrator_poller_t *poller = &frl_concentrator_of_(bridge)->config->pollers[line];
+    uint32_t sleep_us = FRL_FOREVER;
+
+    if (poller->written_count > 0U) {
+        sleep_us = frl_scanner_step_(&poller->read_back, now_us);
+        poller->wake_ms = bridge->clock_ms; /* a failure makes its poll due sooner */
+    }
+    return frl_sooner_(sleep_us, step_periodic(poller, now_us));
+}

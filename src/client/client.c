@@ -1,0 +1,123 @@
+/* The client's queue: how requests enter and leave it. */
+#include "../core/core_internal.h"
+#include "client_parts.h"
+
+#define DEFAULT_HOLD_MS 100U
+
+static bool is_own(const void *owner, uint8_t unit)
+{
+    const frl_request_t *request = ((const frl_client_t *)owner)->queue;
+    return request != NULL && request->stage >= FRL_STAGE_SENDING_ && request->unit == unit;
+}
+
+frl_status_t frl_client_init(frl_client_t *client, const frl_client_config_t *config,
+                             frl_link_t *link)
+{
+    if (config == NULL || link == NULL) {
+        return FRL_ERR_ARGUMENT;
+    }
+    frl_zero_(client, sizeof *client);
+    client->config = config;
+    client->link = link;
+    client->queue_end = &client->queue;
+    client->window =
+        frl_client_matches_ids_(client) && config->max_in_flight > 1U ? config->max_in_flight : 1U;
+    frl_link_attach_(link, true, is_own, client);
+    return FRL_OK;
+}
+
+static bool is_broadcast(const frl_client_t *client, const frl_request_t *request)
+{
+    return request->unit == FRL_BROADCAST && frl_client_is_serial_(client) &&
+           !client->config->no_broadcast;
+}
+
+static bool can_send(const frl_client_t *client, const frl_request_t *request)
+{
+    return request->operation != NULL && request->write_form <= FRL_WRITE_MULTIPLE &&
+           (request->unit <= FRL_MAX_UNIT || !frl_client_is_serial_(client) ||
+            client->config->reserved_units);
+}
+
+frl_status_t frl_client_submit(frl_client_t *client, frl_request_t *request)
+{
+    if (request->status == FRL_PENDING) {
+        return FRL_ERR_BUSY;
+    }
+    request->is_unanswered = is_broadcast(client, request);
+    if (!can_send(client, request) ||
+        (request->is_unanswered && request->operation->reply != FRL_REPLY_UNLESS_BROADCAST_)) {
+        request->status = FRL_ERR_ARGUMENT;
+        return FRL_ERR_ARGUMENT;
+    }
+    if (request->operation->reply == FRL_REPLY_NEVER_) {
+        request->is_unanswered = true;
+    }
+    request->status = FRL_PENDING;
+    request->exception = FRL_EX_NONE;
+    request->done = 0;
+    request->stage = FRL_STAGE_QUEUED_;
+    request->tries = 0;
+    request->next = NULL;
+    *client->queue_end = request;
+    client->queue_end = &request->next;
+    return FRL_OK;
+}
+
+/* The pointer that leads to a request; it holds NULL if the request is not in the queue. */
+static frl_request_t **place_of(frl_client_t *client, const frl_request_t *request)
+{
+    frl_request_t **place = &client->queue;
+    while (*place != NULL && *place != request) {
+        place = &(*place)->next;
+    }
+    return place;
+}
+
+void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_status_t status)
+{
+    request->stage = FRL_STAGE_QUEUED_;
+    if (status == FRL_PENDING) {
+        return;
+    }
+    frl_request_t **place = place_of(client, request);
+    *place = request->next;
+    if (request->next == NULL) {
+        client->queue_end = place;
+    }
+    request->status = status;
+    if (request->on_done != NULL) {
+        request->on_done(request);
+    }
+}
+
+void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
+{
+    const frl_client_config_t *config = client->config;
+    const uint16_t setting_ms = request->is_unanswered ? config->turnaround_ms : config->guard_ms;
+    if (frl_client_is_serial_(client) && setting_ms != FRL_NO_DELAY) {
+        client->hold_ms = setting_ms != 0U ? setting_ms : DEFAULT_HOLD_MS;
+        client->hold_is_new = true; /* it counts from the next poll */
+    }
+}
+
+void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault)
+{
+    frl_client_hold_(client, request);
+    if (request->tries < request->retries) {
+        request->tries++;
+        fault = FRL_PENDING;
+    }
+    frl_client_conclude_(client, request, fault);
+}
+
+void frl_client_cancel(frl_client_t *client, frl_request_t *request)
+{
+    if (*place_of(client, request) == NULL) {
+        return;
+    }
+    if (request->stage >= FRL_STAGE_SENDING_) {
+        frl_client_hold_(client, request);
+    }
+    frl_client_conclude_(client, request, FRL_ERR_CANCELLED);
+}

@@ -1,0 +1,8 @@
+/* What the bridge and the gateways build on: kinds of request of their own, and the scanner. */
+#ifndef FRL_CLIENT_INTERNAL_H
+#define FRL_CLIENT_INTERNAL_H
+
+#include "operation.h"
+#include "scanner.h"
+
+#endif

@@ -1,0 +1,39 @@
+/* What the parts of the client share. Only the first requests of its queue, as many as may be in
+ * flight, are ever under way. */
+#ifndef FRL_CLIENT_PARTS_H
+#define FRL_CLIENT_PARTS_H
+
+#include "../link/link_internal.h"
+#include "ferrule/client.h"
+#include "operation.h"
+
+static inline bool frl_client_is_serial_(const frl_client_t *client)
+{
+    return !frl_link_is_mbap_(client->link);
+}
+
+/* Does a reply say which request it answers? */
+static inline bool frl_client_matches_ids_(const frl_client_t *client)
+{
+    return !frl_client_is_serial_(client) && !client->config->ignore_transaction_id;
+}
+
+/* Ends one exchange. FRL_PENDING has the request sent again, or its next part. */
+void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_status_t status);
+
+/* Ends an exchange that has had no fitting reply, and tries again if the request allows that. */
+void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault);
+
+/* Keeps a serial line quiet after such an exchange, for the guard or the turnaround time. */
+void frl_client_hold_(frl_client_t *client, const frl_request_t *request);
+
+/* Acts on the frame that the link has delivered. */
+void frl_client_take_reply_(frl_client_t *client);
+
+/* Sends a request once the link is free, or gives up on a link that never is. Returns the wait. */
+uint32_t frl_client_start_(frl_client_t *client, frl_request_t *request, uint32_t now_us);
+
+/* Follows a request that has been handed to the link. Returns the wait; 0 if it has ended. */
+uint32_t frl_client_follow_(frl_client_t *client, frl_request_t *request, uint32_t now_us);
+
+#endif

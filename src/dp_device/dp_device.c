@@ -1,0 +1,255 @@
+#include "../core/core_internal.h"
+#include "dp_device_internal.h"
+
+/* A request causes three events at most. Past this many, the rest of the firmware gets its turn. */
+enum {
+    MAX_EVENTS_PER_POLL = 8
+};
+
+static void report_refusal(frl_dp_device_t *device, const frl_dp_refusal_t *refusal)
+{
+    const frl_dp_device_config_t *config = device->config;
+
+    if (config->description->explains_refusals) {
+        const uint8_t block[DP_REFUSAL_BLOCK] = {DP_REFUSAL_BLOCK, refusal->slot, refusal->reason};
+        (void)frl_dp_device_set_diagnosis(device, block, sizeof block, FRL_DP_DIAG_FAULT);
+        device->shows_refusal = true;
+    }
+    if (config->on_refusal != NULL) {
+        config->on_refusal(device->context, refusal);
+    }
+}
+
+static bool check_parameters(frl_dp_device_t *device, const uint8_t *bytes, size_t *length,
+                             frl_dp_refusal_t *refusal)
+{
+    const frl_dp_device_config_t *config = device->config;
+    const size_t least = device->station_length;
+    size_t reserved = device->reserved_length;
+    size_t most = FRL_DP_MAX_PARAMETERS;
+
+    if (!device->wants_parameters) {
+        /* Some masters send the reserved bytes even to a device without parameters. */
+        reserved = most = *length == FRL_DP_RESERVED_PARAMETERS ? *length : 0;
+    }
+    if (*length < least || *length > most) {
+        return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, (int32_t)*length, (int32_t)least,
+                              (int32_t)most);
+    }
+    for (size_t i = 0; i < reserved; i++) {
+        if (bytes[i] != 0) {
+            refusal->offset = (uint8_t)i;
+            return frl_dp_refuse_(refusal, FRL_DP_RESERVED_NOT_ZERO, bytes[i], 0, 0);
+        }
+    }
+    *length = most == reserved ? 0 : *length;
+    if (!frl_dp_check_layout_(config->description->parameters, 0, bytes + reserved, refusal)) {
+        refusal->reason = FRL_DP_BAD_VALUE; /* there is no module for a constant to disagree with */
+        return false;
+    }
+    if (config->on_parameters != NULL) {
+        refusal->reason = config->on_parameters(device->context, bytes + reserved);
+    }
+    return refusal->reason == FRL_DP_ACCEPTED;
+}
+
+static bool take_parameters(frl_dp_device_t *device, const frl_dp_event_t *event,
+                            frl_dp_refusal_t *refusal)
+{
+    size_t length = event->length;
+
+    if (!check_parameters(device, event->data, &length, refusal)) {
+        return false;
+    }
+    frl_copy_(device->parameters, event->data, length);
+    device->parameter_length = (uint8_t)length;
+    device->chip->ops->accept(device->chip->context, 0, 0);
+    return true;
+}
+
+static void say_what_was_expected(frl_dp_device_t *device, frl_dp_refusal_t *refusal)
+{
+    const frl_dp_description_t *description = device->config->description;
+
+    if (description->slots == 0 || refusal->slot <= dp_required_slots(description)) {
+        uint8_t *spare = device->parameters + device->parameter_length;
+        refusal->expected = spare;
+        refusal->expected_length = frl_dp_default_identifiers_(
+            description, spare, sizeof device->parameters - device->parameter_length);
+    }
+}
+
+static bool take_configuration(frl_dp_device_t *device, const frl_dp_event_t *event,
+                               frl_dp_refusal_t *refusal)
+{
+    const size_t station = device->station_length;
+    const size_t length = device->has_parameters ? device->parameter_length : 0;
+    frl_dp_lengths_t_ lengths;
+
+    /* A chip may accept a Set_Prm that has no user parameters without asking. */
+    if (length < station) {
+        return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, 0, (int32_t)station,
+                              FRL_DP_MAX_PARAMETERS);
+    }
+    refusal->identifiers = event->data;
+    refusal->identifier_length = event->length;
+    if (!frl_dp_check_modules_(device, length - station, refusal, &lengths)) {
+        say_what_was_expected(device, refusal);
+        return false;
+    }
+    device->input_length = (uint8_t)lengths.inputs;
+    device->output_length = (uint8_t)lengths.outputs;
+    if (device->shows_refusal) {
+        (void)frl_dp_device_set_diagnosis(device, NULL, 0, 0);
+    }
+    device->chip->ops->accept(device->chip->context, lengths.inputs, lengths.outputs);
+    return true;
+}
+
+static void judge(frl_dp_device_t *device, const frl_dp_event_t *event)
+{
+    frl_dp_refusal_t refusal;
+
+    frl_zero_(&refusal, sizeof refusal);
+    if (event->kind == FRL_DP_EVENT_WRONG_IDENT) {
+        const int32_t ident = device->ident;
+        (void)frl_dp_refuse_(&refusal, FRL_DP_WRONG_IDENT, frl_get_u16(event->data), ident, ident);
+        report_refusal(device, &refusal);
+        return;
+    }
+    device->has_parameters = event->kind == FRL_DP_EVENT_PARAMETERS
+                                 ? take_parameters(device, event, &refusal)
+                                 : take_configuration(device, event, &refusal);
+    if (!device->has_parameters) {
+        report_refusal(device, &refusal);
+        device->chip->ops->refuse(device->chip->context);
+    }
+}
+
+static void handle(frl_dp_device_t *device, const frl_dp_event_t *event)
+{
+    const frl_dp_device_config_t *config = device->config;
+
+    if (event->kind == FRL_DP_EVENT_OUTPUTS || event->kind == FRL_DP_EVENT_CLEAR) {
+        device->outputs = device->state == FRL_DP_DATA_EXCHANGE ? event->data : NULL;
+        if (config->on_outputs != NULL) {
+            config->on_outputs(device->context, event->data, event->length,
+                               event->kind == FRL_DP_EVENT_CLEAR);
+        }
+    } else if (event->kind == FRL_DP_EVENT_STATE) {
+        device->state = (uint8_t)event->state;
+        device->outputs = NULL;
+        device->has_parameters &= event->state != FRL_DP_WAIT_PRM;
+        if (config->on_state != NULL) {
+            config->on_state(device->context, event->state);
+        }
+    } else if (event->kind != FRL_DP_EVENT_ADDRESS) {
+        judge(device, event);
+    } else if (config->on_address != NULL) {
+        config->on_address(device->context, event->data[DP_ADDRESS_STATION],
+                           event->data[DP_ADDRESS_IS_FINAL] != 0);
+    }
+}
+
+uint32_t frl_dp_device_poll(frl_dp_device_t *device, uint32_t now_us)
+{
+    for (unsigned events = 0; events < MAX_EVENTS_PER_POLL; events++) {
+        frl_dp_event_t event;
+        const uint32_t wait_us = device->chip->ops->poll(device->chip->context, now_us, &event);
+        if (event.kind == FRL_DP_EVENT_NONE) {
+            return wait_us;
+        }
+        handle(device, &event);
+    }
+    return 0;
+}
+
+frl_status_t frl_dp_device_start_(frl_dp_device_t *device, const frl_dp_chip_t *chip,
+                                  const frl_dp_setup_t *setup)
+{
+    if (chip == NULL || chip->ops == NULL) {
+        return FRL_ERR_ARGUMENT;
+    }
+    device->chip = chip;
+    device->ident = setup->ident;
+    device->max_inputs = setup->limits.inputs;
+    device->max_outputs = setup->limits.outputs;
+    if (device->wants_parameters && !setup->bare_parameters) {
+        device->reserved_length = FRL_DP_RESERVED_PARAMETERS;
+    }
+    const size_t length =
+        device->reserved_length + dp_layout_length(device->config->description->parameters, 0);
+    device->station_length = (uint8_t)length;
+    return length <= FRL_DP_MAX_PARAMETERS ? chip->ops->start(chip->context, setup)
+                                           : FRL_ERR_ARGUMENT;
+}
+
+frl_status_t frl_dp_device_init(frl_dp_device_t *device, const frl_dp_device_config_t *config,
+                                const frl_dp_chip_t *chip)
+{
+    frl_dp_setup_t setup;
+
+    if (device == NULL || config == NULL) {
+        return FRL_ERR_ARGUMENT;
+    }
+    frl_zero_(device, sizeof *device);
+    if (frl_dp_limits(config->description, &setup.limits) != FRL_OK) {
+        return FRL_ERR_ARGUMENT;
+    }
+    device->config = config;
+    device->context = config->context;
+    device->wants_parameters = frl_dp_reserved_length_(config->description, false) != 0;
+    setup.station = config->station;
+    setup.is_station_final = config->is_station_final;
+    setup.ident = config->ident;
+    setup.features = config->description->features;
+    setup.bare_parameters = config->bare_parameters;
+    setup.identifiers = device->parameters;
+    setup.identifier_length = frl_dp_default_identifiers_(config->description, device->parameters,
+                                                          sizeof device->parameters);
+    return frl_dp_device_start_(device, chip, &setup);
+}
+
+frl_dp_state_t frl_dp_device_state(const frl_dp_device_t *device)
+{
+    return (frl_dp_state_t)device->state;
+}
+
+size_t frl_dp_device_input_length(const frl_dp_device_t *device)
+{
+    return device->state == FRL_DP_DATA_EXCHANGE ? device->input_length : 0;
+}
+
+size_t frl_dp_device_output_length(const frl_dp_device_t *device)
+{
+    return device->state == FRL_DP_DATA_EXCHANGE ? device->output_length : 0;
+}
+
+const uint8_t *frl_dp_device_outputs(const frl_dp_device_t *device)
+{
+    return device->outputs;
+}
+
+frl_status_t frl_dp_device_set_inputs(frl_dp_device_t *device, const uint8_t *inputs, size_t length)
+{
+    if (device->state != FRL_DP_DATA_EXCHANGE) {
+        return FRL_ERR_PORT;
+    }
+    if (inputs == NULL || length < device->input_length) {
+        return FRL_ERR_ARGUMENT;
+    }
+    device->chip->ops->set_inputs(device->chip->context, inputs);
+    return FRL_OK;
+}
+
+frl_status_t frl_dp_device_set_diagnosis(frl_dp_device_t *device, const uint8_t *blocks,
+                                         size_t length, unsigned flags)
+{
+    if (blocks == NULL && length > 0) {
+        return FRL_ERR_ARGUMENT;
+    }
+    const frl_status_t status =
+        device->chip->ops->set_diagnosis(device->chip->context, blocks, length, flags);
+    device->shows_refusal &= status != FRL_OK;
+    return status;
+}

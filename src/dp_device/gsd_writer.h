@@ -1,0 +1,69 @@
+/* What the parts of the GSD writer share. */
+#ifndef FRL_GSD_WRITER_H
+#define FRL_GSD_WRITER_H
+
+#include "../core/core_internal.h"
+#include "dp_device_internal.h"
+
+#include <ferrule/gsd.h>
+
+enum {
+    GSD_MAX_TEXT = 32,
+    GSD_MAX_INFO = 256
+};
+
+/* The file is made twice. The first time nothing is written, and the first fault is noted. */
+typedef struct {
+    const frl_gsd_t *gsd;
+    const frl_dp_description_t *description;
+    const frl_gsd_product_t *product;
+    frl_gsd_write_fn write; /* NULL the first time */
+    void *context;
+    const char *fault;
+    size_t column;
+} frl_gsd_writer_t_;
+
+/* ---- Lines (gsd_text.c) ---- */
+
+/* Notes the fault unless `holds`, which it returns. */
+bool frl_gsd_require_(frl_gsd_writer_t_ *writer, bool holds, const char *fault);
+
+/* Our own words, at most 79 characters, as frl_say_() takes them. "\n" ends a line. */
+void frl_gsd_put_(frl_gsd_writer_t_ *writer, const char *pattern, ...) FRL_LIKE_PRINTF_(2, 3);
+
+void frl_gsd_number_(frl_gsd_writer_t_ *writer, int32_t number);
+
+/* Before each item of a list: the comma, and a continuation line where one is needed. */
+void frl_gsd_item_(frl_gsd_writer_t_ *writer, bool is_first);
+
+/* The user's words, in quotes. */
+void frl_gsd_text_(frl_gsd_writer_t_ *writer, const char *text, size_t limit);
+
+/* The same, with "#" and "~" filled in. */
+void frl_gsd_name_(frl_gsd_writer_t_ *writer, const char *pattern, unsigned number);
+
+/* ---- Parameters (gsd_parameters.c) ---- */
+
+/* Defines the texts and the parameters of the station and of all modules. */
+void frl_gsd_define_parameters_(frl_gsd_writer_t_ *writer);
+
+/* The default bytes of a layout after `reserved` zeros, and the references to its parameters. */
+void frl_gsd_use_layout_(frl_gsd_writer_t_ *writer, const frl_dp_layout_t *layout, unsigned size,
+                         size_t reserved);
+
+/* ---- Modules (gsd_modules.c) ---- */
+
+static inline unsigned gsd_module_count(const frl_dp_description_t *description,
+                                        const frl_dp_family_t *family)
+{
+    return (dp_last_size(description, family) - family->size) / dp_or(family->size_step, 1) + 1;
+}
+
+static inline unsigned gsd_module_size(const frl_dp_family_t *family, unsigned index)
+{
+    return family->size + index * dp_or(family->size_step, 1);
+}
+
+void frl_gsd_modules_(frl_gsd_writer_t_ *writer);
+
+#endif
