@@ -73,7 +73,7 @@ static uint64_t poll_tasks(frl_sim_t *sim, uint32_t now_us, uint32_t least_wait_
 {
     uint64_t next_ns = NEVER;
     for (frl_sim_task_t *task = sim->tasks; task != NULL; task = task->next) {
-        if (task->due_ns <= sim->elapsed_ns) {
+        if (task->due_ns <= sim->elapsed_ns && frl_sim_is_ready_(sim, task)) {
             sim->current = task;
             task->due_ns = NEVER;
             task->polls++;

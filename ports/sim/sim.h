@@ -23,11 +23,26 @@ extern "C" {
 
 typedef uint32_t (*frl_sim_poll_fn)(void *context, uint32_t now_us);
 
+/* How slow a task's CPU is. */
+typedef struct {
+    uint32_t poll_us; /* computing time: each poll takes effect this long after it fell due */
+    /* The task stalls at random, this far apart on average and for up to `longest_stall_us`. */
+    uint32_t stall_every_us;
+    uint32_t longest_stall_us;
+    uint32_t seed;
+} frl_sim_pace_t;
+
 typedef struct frl_sim_task {
-    uint32_t polls; /* read only */
+    /* Read only. */
+    uint32_t polls;
+    uint32_t stalls;
 
     /* private */
     uint64_t due_ns;
+    uint64_t busy_until_ns;
+    uint64_t next_stall_ns;
+    bool is_computing;
+    frl_sim_pace_t pace;
     struct frl_sim_task *next;
     frl_sim_poll_fn poll;
     void *context;
@@ -74,6 +89,13 @@ void frl_sim_remove_task(frl_sim_t *sim, frl_sim_task_t *task);
 
 /* Has a task polled now: for one task that has given another work, such as a request. */
 void frl_sim_wake(frl_sim_t *sim, frl_sim_task_t *task);
+
+/* The task is not polled for this long, as in a flash erase. Its streams go on receiving, and
+ * sending what they hold. A task may stall itself, to be charged for a long computation. */
+void frl_sim_stall(frl_sim_t *sim, frl_sim_task_t *task, uint32_t duration_us);
+
+/* After frl_sim_add_task(), whose tasks take no time and never stall. NULL goes back to that. */
+void frl_sim_set_pace(frl_sim_t *sim, frl_sim_task_t *task, const frl_sim_pace_t *pace);
 
 /* Each polls every task first, as the caller may have given them work. frl_sim_run_until() asks
  * `is_done` after each instant at which something happened, and returns false at the limit. */

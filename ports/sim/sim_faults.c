@@ -3,27 +3,18 @@
 
 #include <string.h>
 
-/* A Weyl sequence, mixed: neighbouring seeds, and 0, are as good as any. */
-uint32_t frl_sim_random_(frl_sim_line_t *line)
-{
-    uint32_t mixed = line->random += UINT32_C(0x9E3779B9);
-    mixed = (mixed ^ mixed >> 16U) * UINT32_C(0x85EBCA6B);
-    mixed = (mixed ^ mixed >> 13U) * UINT32_C(0xC2B2AE35);
-    return mixed ^ mixed >> 16U;
-}
-
 bool frl_sim_chance_(frl_sim_line_t *line, uint32_t ppm)
 {
-    return ppm != 0U && frl_sim_random_(line) % FRL_SIM_ALWAYS < ppm;
+    return ppm != 0U && frl_sim_random_(&line->random) % FRL_SIM_ALWAYS < ppm;
 }
 
 unsigned frl_sim_bit_errors_(frl_sim_line_t *line, const frl_line_t *format)
 {
     if (frl_sim_chance_(line, line->faults.bit_error_ppm)) {
-        return 1U << frl_sim_random_(line) % format->data_bits;
+        return 1U << frl_sim_random_(&line->random) % format->data_bits;
     }
     if (frl_sim_chance_(line, line->faults.double_error_ppm)) {
-        return 3U << frl_sim_random_(line) % (format->data_bits - 1U);
+        return 3U << frl_sim_random_(&line->random) % (format->data_bits - 1U);
     }
     return frl_sim_chance_(line, line->faults.parity_error_ppm) ? 1U << format->data_bits : 0U;
 }
@@ -49,7 +40,7 @@ static uint32_t plan(frl_sim_line_t *line, uint32_t delay_us, const uint8_t *byt
     memmove(line->planned + place + count, line->planned + place,
             (line->planned_count - place) * sizeof planned);
     for (size_t i = 0; i < count; i++) {
-        planned.byte = bytes != NULL ? bytes[i] : (uint8_t)frl_sim_random_(line);
+        planned.byte = bytes != NULL ? bytes[i] : (uint8_t)frl_sim_random_(&line->random);
         line->planned[place + i] = planned;
     }
     line->planned_count += count;

@@ -21,6 +21,11 @@ static inline uint64_t after_us(const frl_sim_t *sim, uint64_t delay_us)
 void frl_sim_add_medium_(frl_sim_t *sim, frl_sim_task_t *task, frl_sim_poll_fn poll, void *context);
 void frl_sim_report_(frl_sim_t *sim, frl_sim_violation_t kind);
 
+uint32_t frl_sim_random_(uint32_t *state);
+
+/* For a task that is due: may it be polled now? If not, it falls due again when it may. */
+bool frl_sim_is_ready_(frl_sim_t *sim, frl_sim_task_t *task);
+
 /* ---- Queues. An entry is a byte with its FRL_RX_ events above it. ---- */
 
 #define EVENT_SHIFT 8U
@@ -74,7 +79,6 @@ unsigned frl_sim_decode_(const frl_line_t *format, unsigned pattern); /* gives a
 
 /* ---- Lines ---- */
 
-uint32_t frl_sim_random_(frl_sim_line_t *line);
 bool frl_sim_chance_(frl_sim_line_t *line, uint32_t ppm);
 
 /* The bits of a character that the line's faults flip. */

@@ -173,7 +173,7 @@ static void deliver(frl_sim_station_t *sender)
     const unsigned forced = (unsigned)sender->forced_events << EVENT_SHIFT;
     unsigned flips = is_injector(sender) ? 0U : frl_sim_bit_errors_(line, &format);
     if (sender->is_garbled) {
-        flips = (frl_sim_random_(line) & 0x3FFU) | 1U;
+        flips = (frl_sim_random_(&line->random) & 0x3FFU) | 1U;
     }
     sender->frame.is_damaged = sender->frame.is_damaged || flips != 0U;
 

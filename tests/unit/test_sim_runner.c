@@ -194,6 +194,44 @@ static void no_byte_crosses_from_one_connection_to_the_next(void **state)
     assert_read(client, "", 0);
 }
 
+static void a_stalled_task_is_polled_only_when_the_stall_is_over(void **state)
+{
+    probe_t probe = {.wait_us = 100};
+    (void)state;
+    frl_sim_init(&sim, 0);
+    start(&probe);
+    frl_sim_stall(&sim, &probe.task, 5000);
+    frl_sim_run(&sim, 4999);
+    assert_int_equal(probe.task.polls, 0);
+    frl_sim_run(&sim, 50);
+    assert_int_equal(probe.polled_us, 5000);
+}
+
+static void each_poll_costs_its_computing_time(void **state)
+{
+    probe_t probe = {.wait_us = 100};
+    (void)state;
+    frl_sim_init(&sim, 0);
+    start(&probe);
+    frl_sim_set_pace(&sim, &probe.task, &(frl_sim_pace_t){.poll_us = 30});
+    frl_sim_run(&sim, 300);
+    assert_int_equal(probe.task.polls, 3);
+    assert_int_equal(probe.polled_us, 290);
+}
+
+static void random_stalls_come_as_often_and_last_as_long_as_was_asked(void **state)
+{
+    probe_t probe = {.wait_us = 100};
+    (void)state;
+    frl_sim_init(&sim, 0);
+    start(&probe);
+    frl_sim_set_pace(&sim, &probe.task,
+                     &(frl_sim_pace_t){.stall_every_us = 5000, .longest_stall_us = 10000});
+    frl_sim_run(&sim, 2000000);
+    assert_true(probe.task.stalls > 170 && probe.task.stalls < 230);
+    assert_true(probe.task.polls > 9000 && probe.task.polls < 11000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -202,6 +240,9 @@ int main(void)
         cmocka_unit_test(a_task_wakes_an_earlier_one_at_the_same_instant),
         cmocka_unit_test(a_removed_task_rests_until_it_is_added_again),
         cmocka_unit_test(a_task_that_never_sleeps_is_reported_and_time_goes_on),
+        cmocka_unit_test(a_stalled_task_is_polled_only_when_the_stall_is_over),
+        cmocka_unit_test(each_poll_costs_its_computing_time),
+        cmocka_unit_test(random_stalls_come_as_often_and_last_as_long_as_was_asked),
         cmocka_unit_test(chunks_wake_the_task_that_reads_them),
         cmocka_unit_test(the_blocking_clock_sleeps_until_bytes_arrive),
         cmocka_unit_test(a_full_buffer_takes_part_of_a_write),
