@@ -53,6 +53,14 @@ typedef struct {
  * that lasts, and at least once between two connections. */
 #define FRL_RX_DOWN 0x10U
 
+/* Who is at the other end of a stream. */
+typedef struct {
+    uint8_t address[16];    /* high byte first; an IPv4 peer of an IPv6 socket is given as IPv4 */
+    uint8_t address_length; /* 4 for IPv4, 16 for IPv6, 0 for none */
+    uint16_t port;
+    const char *role; /* from its certificate, for as long as it is connected; NULL for none */
+} frl_peer_t;
+
 typedef struct {
     /* Required. Copies what has arrived, at most `capacity` bytes, and returns how many.
      * `*events` is 0 on entry; set FRL_RX_ bits in it. */
@@ -67,8 +75,11 @@ typedef struct {
     /* Sets baud rate and format, or returns FRL_ERR_UNSUPPORTED. NULL: the UART is set up already.
      */
     frl_status_t (*set_line)(void *context, const frl_line_t *line);
-    /* Drops a connection whose bytes can no longer be cut into frames. NULL: not a connection. */
+    /* Drops a connection that has gone mute, or whose bytes can no longer be cut into frames. A
+     * client's port then connects again. NULL: not a connection. */
     void (*disconnect)(void *context);
+    /* Fills in what is known of the peer; `*peer` is zeroed on entry. NULL: nothing is. */
+    void (*get_peer)(void *context, frl_peer_t *peer);
 } frl_stream_ops_t;
 
 typedef struct {
