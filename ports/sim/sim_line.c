@@ -144,7 +144,7 @@ static unsigned misread(frl_sim_station_t *station, const frl_line_t *sent, unsi
     const uint32_t baud = station->format.baud;
     const uint32_t difference = baud > sent->baud ? baud - sent->baud : sent->baud - baud;
     if (difference > baud / BAUD_TOLERANCE) {
-        return (frl_sim_random_(station->line) & 0xFFU) | FRL_RX_FRAMING << EVENT_SHIFT;
+        return (frl_sim_random_(&station->line->random) & 0xFFU) | FRL_RX_FRAMING << EVENT_SHIFT;
     }
     return frl_sim_decode_(&station->format, pattern);
 }
