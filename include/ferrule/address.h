@@ -2,11 +2,12 @@
  *
  *     40001, 400001     a reference: the first digit is the table (0 coils, 1 discrete inputs,
  *                       3 input registers, 4 holding registers), and the rest counts from 1
+ *     4x0001, 4x1       the same with an x after the table; but 0x is hex, and names no coil
  *     holding:255       a wire address, from 0; likewise coil:, discrete: and input:
  *     holding:0xFF      the same in hex; also holding:FFh and holding:16#FF
  *     40001.3           one bit of a register, 0 to 15; also input:7.15
  *
- * What could mean two things, such as 112 or 040001, is refused. */
+ * What could mean two things, such as 112, 040001 or 4x40001, is refused. */
 #ifndef FRL_ADDRESS_H
 #define FRL_ADDRESS_H
 

@@ -162,6 +162,8 @@ static void advise_on_other_text(span_t text, frl_words_t *advice)
     if (read_digits(text, 10, &number) && number > 0U && number < 10000U) {
         frl_say_(advice, ", 4%04lu for a reference, or coil:%lu if it was %05lu and lost its zeros",
                  number, number - 1U, number);
+    } else if (skip(&text, "0x") && read_digits(text, 10, &number) && number > 0U) {
+        frl_say_(advice, ", or coil:%lu if 0x meant a coil, not hex", number - 1U);
     }
 }
 
@@ -194,6 +196,27 @@ static bool read_reference(unsigned long whole, unsigned long weight, frl_addres
     return false;
 }
 
+/* 4x0001: a table's digit, an x, and a number from 1 of any length. */
+static bool read_x_reference(unsigned digit, unsigned long number, frl_address_t *found,
+                             frl_words_t *advice)
+{
+    (void)table_of_digit(digit, &found->table);
+    const char *table = frl_table_name(found->table);
+    if (number > LAST_ADDRESS + 1U) {
+        frl_say_(advice, "past the end of the table: write at most %ux65536", digit);
+    } else if (number == 0U) {
+        frl_say_(advice, "references count from 1: write %ux0001 or %s:0 for the first", digit,
+                 table);
+    } else if (number / 10000U == digit && number % 10000U != 0U) {
+        frl_say_(advice, "manuals use %ux%uxxxx for two addresses: write %s:%lu or %s:%lu", digit,
+                 digit, table, number % 10000U - 1U, table, number - 1U);
+    } else {
+        found->address = (uint16_t)(number - 1U);
+        return true;
+    }
+    return false;
+}
+
 static bool read_register(span_t text, frl_address_t *found, frl_words_t *advice)
 {
     span_t digits;
@@ -204,6 +227,11 @@ static bool read_register(span_t text, frl_address_t *found, frl_words_t *advice
     const ptrdiff_t length = text.end - text.at;
     if ((length == 5 || length == 6) && read_digits(text, 10, &whole)) {
         return read_reference(whole, length == 5 ? 10000UL : 100000UL, found, advice);
+    }
+    digits = text;
+    if ((skip(&digits, "1x") || skip(&digits, "3x") || skip(&digits, "4x")) &&
+        read_digits(digits, 10, &whole)) {
+        return read_x_reference(frl_digit_value_(*text.at), whole, found, advice);
     }
     advise_on_other_text(text, advice);
     return false;

@@ -41,6 +41,25 @@ static void references_count_from_one(void **state)
     assert_address(" 30008\r\n", FRL_INPUT, 7, NO_BIT);
 }
 
+static void an_x_may_follow_the_digit_of_the_table(void **state)
+{
+    (void)state;
+    assert_address("4x0001", FRL_HOLDING, 0, NO_BIT);
+    assert_address("4X1.3", FRL_HOLDING, 0, 3);
+    assert_address("4x40000", FRL_HOLDING, 39999, NO_BIT);
+    assert_address("4x65536", FRL_HOLDING, 65535, NO_BIT);
+    assert_address("3x00010", FRL_INPUT, 9, NO_BIT);
+    assert_address("1x0129", FRL_DISCRETE, 128, NO_BIT);
+    assert_refused("4x0000", "write 4x0001 or holding:0");
+    assert_refused("3x65537", "at most 3x65536");
+    assert_refused("4x40001", "write holding:0 or holding:40000");
+    assert_refused("0x0010", "write holding:16 for a wire address");
+    assert_refused("0x0010", "or coil:9 if 0x meant a coil");
+    assert_refused("0x0", "write holding:0");
+    assert_refused("4x00FF", "not an address");
+    assert_refused("2x0001", "not an address");
+}
+
 static void wire_addresses_count_from_zero(void **state)
 {
     (void)state;
@@ -146,6 +165,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(references_count_from_one),
+        cmocka_unit_test(an_x_may_follow_the_digit_of_the_table),
         cmocka_unit_test(wire_addresses_count_from_zero),
         cmocka_unit_test(a_register_has_sixteen_bits),
         cmocka_unit_test(refusals_say_what_to_write),
