@@ -2,7 +2,6 @@
 
 #include "program.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -44,17 +43,6 @@ void advice_report(const session_t *session, const outcome_t *outcome)
                 error != 0 ? strerror(error) : "");
 }
 
-static void hint(const char *format, ...) PROGRAM_PRINTF(1);
-static void hint(const char *format, ...)
-{
-    va_list values;
-    va_start(values, format);
-    fputs("  ", stderr);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
-    va_end(values);
-}
-
 static void suggest_other_table(const outcome_t *outcome)
 {
     static const frl_table_t twins[] = {
@@ -64,16 +52,19 @@ static void suggest_other_table(const outcome_t *outcome)
         [FRL_INPUT] = FRL_HOLDING,
     };
     char range[RANGE_SIZE];
-    hint("Wrong table? Try %s.", advice_range(range, twins[outcome->table], outcome->address, 1));
+    program_hint("Wrong table? Try %s.",
+                 advice_range(range, twins[outcome->table], outcome->address, 1));
 }
 
 static void suggest_for_function(const outcome_t *outcome)
 {
     if (outcome->is_mask_write) {
-        hint("The device lacks function 22. With --write-form single or multiple, the whole");
-        hint("register is read, changed and written back.");
+        program_hint(
+            "The device lacks function 22. With --write-form single or multiple, the whole");
+        program_hint("register is read, changed and written back.");
     } else if (outcome->is_write) {
-        hint("The device may have only the other form: try --write-form single or multiple.");
+        program_hint(
+            "The device may have only the other form: try --write-form single or multiple.");
     } else {
         suggest_other_table(outcome);
     }
@@ -83,18 +74,18 @@ static void suggest_for_address(const outcome_t *outcome)
 {
     const uint16_t neighbour = (uint16_t)(outcome->address > 0 ? outcome->address - 1 : 1);
     char range[RANGE_SIZE];
-    hint("Off by one? Many manuals count from 1, the wire counts from 0. Try %s.",
-         advice_range(range, outcome->table, neighbour, 1));
+    program_hint("Off by one? Many manuals count from 1, the wire counts from 0. Try %s.",
+                 advice_range(range, outcome->table, neighbour, 1));
     if (outcome->is_write) {
-        hint("The address may be read-only.");
+        program_hint("The address may be read-only.");
     } else {
         suggest_other_table(outcome);
     }
     if (outcome->table >= FRL_HOLDING) {
-        hint("Part of a wider value? Give its --type.");
+        program_hint("Part of a wider value? Give its --type.");
     }
     if (outcome->count > 1 && !outcome->is_write) {
-        hint("One missing address refuses a whole request: read fewer, or try --max-read.");
+        program_hint("One missing address refuses a whole request: read fewer, or try --max-read.");
     }
 }
 
@@ -108,25 +99,25 @@ static void suggest_for_exception(const outcome_t *outcome)
         suggest_for_address(outcome);
         break;
     case FRL_EX_VALUE:
-        hint("%s", outcome->is_write
-                       ? "The value may be out of range: check its type, order and scale."
-                       : "The request may be too long for the device: try --max-read.");
+        program_hint("%s", outcome->is_write
+                               ? "The value may be out of range: check its type, order and scale."
+                               : "The request may be too long for the device: try --max-read.");
         break;
     case FRL_EX_ACKNOWLEDGE:
     case FRL_EX_BUSY:
-        hint("The device is busy with a long task: try again later.");
+        program_hint("The device is busy with a long task: try again later.");
         break;
     case FRL_EX_GATEWAY_PATH:
-        hint("The gateway has no route to unit %u, its line is down, or its queue is full.",
-             outcome->unit);
+        program_hint("The gateway has no route to unit %u, its line is down, or its queue is full.",
+                     outcome->unit);
         break;
     case FRL_EX_GATEWAY_TARGET:
-        hint("The gateway answers, but unit %u behind it does not: check --unit, and the",
-             outcome->unit);
-        hint("gateway's baud rate, format and wiring.");
+        program_hint("The gateway answers, but unit %u behind it does not: check --unit, and the",
+                     outcome->unit);
+        program_hint("gateway's baud rate, format and wiring.");
         break;
     default:
-        hint("The device took the request but could not carry it out: see its manual.");
+        program_hint("The device took the request but could not carry it out: see its manual.");
     }
 }
 
@@ -134,21 +125,25 @@ static void suggest_for_timeout(const session_t *session)
 {
     const endpoint_t *endpoint = &session->endpoint;
     if (endpoint_is_serial(endpoint)) {
-        hint("Check the unit id, the baud rate (%lu) and format, and the wiring: A and B swapped?",
-             (unsigned long)endpoint->line.baud);
-        hint("'ferrule scan %s --bauds all --formats all' searches for them.", endpoint->text);
+        program_hint(
+            "Check the unit id, the baud rate (%lu) and format, and the wiring: A and B swapped?",
+            (unsigned long)endpoint->line.baud);
+        program_hint("'ferrule scan %s --bauds all --formats all' searches for them.",
+                     endpoint->text);
         if (endpoint->echo) {
-            hint("If the adapter does not hear itself, ,echo swallows the reply: leave it out.");
+            program_hint(
+                "If the adapter does not hear itself, ,echo swallows the reply: leave it out.");
         }
     } else if (endpoint->kind == ENDPOINT_RTU_TCP) {
-        hint("Check the unit id, and the serial server's baud rate, format and wiring.");
-        hint("If it speaks Modbus TCP, write tcp: in place of rtu-tcp:.");
+        program_hint("Check the unit id, and the serial server's baud rate, format and wiring.");
+        program_hint("If it speaks Modbus TCP, write tcp: in place of rtu-tcp:.");
     } else {
-        hint(
+        program_hint(
             "Check the port and the unit id: devices want 1, 0 or 255, gateways that of a device.");
-        hint("A transparent serial server needs rtu-tcp:; some devices --ignore-transaction-id.");
+        program_hint(
+            "A transparent serial server needs rtu-tcp:; some devices --ignore-transaction-id.");
     }
-    hint("A slow device needs a longer --timeout.");
+    program_hint("A slow device needs a longer --timeout.");
 }
 
 void advice_suggest(const session_t *session, const outcome_t *outcome)
@@ -162,20 +157,24 @@ void advice_suggest(const session_t *session, const outcome_t *outcome)
         break;
     case FRL_ERR_LINE:
     case FRL_ERR_CHECKSUM:
-        hint("Bytes came, but damaged. Check baud rate, format and termination, and that no two");
-        hint("devices share a unit id. If the adapter hears itself, add ,echo to the endpoint.");
-        hint("If a radio or USB link cuts frames apart, raise --gap. --trace shows the bytes.");
+        program_hint(
+            "Bytes came, but damaged. Check baud rate, format and termination, and that no two");
+        program_hint(
+            "devices share a unit id. If the adapter hears itself, add ,echo to the endpoint.");
+        program_hint(
+            "If a radio or USB link cuts frames apart, raise --gap. --trace shows the bytes.");
         break;
     case FRL_ERR_LENGTH:
     case FRL_ERR_REPLY:
-        hint("The reply does not fit the request; --trace shows it.%s",
-             outcome->is_write ? "" : " --lenient accepts a long one.");
+        program_hint("The reply does not fit the request; --trace shows it.%s",
+                     outcome->is_write ? "" : " --lenient accepts a long one.");
         if (endpoint_is_serial(&session->endpoint) && !session->endpoint.echo) {
-            hint("If it is the request itself, add ,echo to the endpoint.");
+            program_hint("If it is the request itself, add ,echo to the endpoint.");
         }
         break;
     case FRL_ERR_BUSY:
-        hint("The line never fell quiet. Is there another client? 'ferrule sniff' shows it.");
+        program_hint(
+            "The line never fell quiet. Is there another client? 'ferrule sniff' shows it.");
         break;
     default:
         break;

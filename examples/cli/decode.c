@@ -3,6 +3,7 @@
 #include "hex.h"
 #include "output.h"
 #include "program.h"
+#include "terminal.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -135,7 +136,7 @@ static void decode_arguments(decoder_t *decoder, const settings_t *settings)
 static void decode_lines(decoder_t *decoder)
 {
     static char line[MAX_LINE + 2];
-    if (output_is_terminal(stdin)) {
+    if (terminal_is_interactive(stdin)) {
         program_log("paste frames, one a line; Ctrl-D ends");
     }
     while (fgets(line, sizeof line, stdin) != NULL) {

@@ -1,10 +1,9 @@
 #include "live_table.h"
 
 #include "output.h"
+#include "terminal.h"
 
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #define CLEAR_SCREEN "\033[2J"
 #define HOME_WITHOUT_WRAP "\033[H\033[?7l"
@@ -35,9 +34,7 @@ static void print_padded(const char *text, int width)
 
 static size_t rows_that_fit(size_t wanted)
 {
-    struct winsize size;
-    const size_t lines =
-        ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row > 0 ? size.ws_row : 24;
+    const size_t lines = terminal_height();
     const size_t room = lines > OTHER_LINES ? lines - OTHER_LINES : 1;
     return wanted < room ? wanted : room;
 }

@@ -2,10 +2,7 @@
 
 #include "mapfile.h"
 
-#include <stdlib.h>
-#include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 uint64_t output_wall_us(void)
 {
@@ -46,10 +43,4 @@ void output_json_member(const char *key, const char *text)
 {
     printf(",\"%s\":", key);
     mapfile_print_json_string(stdout, text);
-}
-
-bool output_is_terminal(FILE *stream)
-{
-    const char *kind = getenv("TERM");
-    return isatty(fileno(stream)) && (kind == NULL || strcmp(kind, "dumb") != 0);
 }

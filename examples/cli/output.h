@@ -21,7 +21,4 @@ void output_hex(FILE *out, const uint8_t *bytes, size_t count);
 /* Prints `,"key":"text"` to standard output. */
 void output_json_member(const char *key, const char *text);
 
-/* Whether `stream` is a terminal whose cursor can be moved. */
-bool output_is_terminal(FILE *stream);
-
 #endif

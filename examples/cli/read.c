@@ -2,6 +2,7 @@
 #include "live_table.h"
 #include "output.h"
 #include "program.h"
+#include "terminal.h"
 #include "values.h"
 
 static readings_t choose_readings(const settings_t *settings)
@@ -59,8 +60,8 @@ static void report_failures(const session_t *session, const readings_t *readings
 
 static bool wants_live_table(const settings_t *settings)
 {
-    return settings->every_ms != 0 && !settings->json && output_is_terminal(stdout) &&
-           !(settings->trace && output_is_terminal(stderr));
+    return settings->every_ms != 0 && !settings->json && terminal_is_interactive(stdout) &&
+           !(settings->trace && terminal_is_interactive(stderr));
 }
 
 /* Returns false if a signal cut the poll short; then nothing is shown of it. */

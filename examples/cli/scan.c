@@ -4,6 +4,7 @@
 #include "lists.h"
 #include "output.h"
 #include "program.h"
+#include "terminal.h"
 
 #include <string.h>
 #include <strings.h>
@@ -210,7 +211,7 @@ static int run_scan(const settings_t *settings)
     scanner.settings.timeout_ms =
         settings->timeout_ms != 0 ? settings->timeout_ms : DEFAULT_TIMEOUT_MS;
     scanner.settings.guard_ms.given = true; /* a late reply cannot pass for another unit's */
-    scanner.shows_progress = output_is_terminal(stderr) && !settings->trace;
+    scanner.shows_progress = terminal_is_interactive(stderr) && !settings->trace;
     choose_units(&scanner, &endpoint);
     choose_lines(&scanner, &endpoint);
 

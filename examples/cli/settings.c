@@ -49,6 +49,14 @@ static void add_route(void *context, const char *value)
 #define OPTIONAL(name_, value_, field, min_, max_) \
     {.name = (name_), .given = &parsed.field.given, .number = &parsed.field.value, \
      .min = (min_), .max = (max_)}, (value_)
+#define UNIT_US_MS 1000
+#define UNIT_US_US 1
+#define DURATION(name_, unit, field, min_, max_) \
+    {.name = (name_), .number = &parsed.field, .min = (min_), .max = (max_), \
+     .unit_us = UNIT_US_##unit}, #unit
+#define OPTIONAL_DURATION(name_, unit, field, min_, max_) \
+    {.name = (name_), .given = &parsed.field.given, .number = &parsed.field.value, \
+     .min = (min_), .max = (max_), .unit_us = UNIT_US_##unit}, #unit
 
 static const row_t rows[] = {
     {VALUES, OPTIONAL("--unit", "N", unit, 0, 255), "the device's unit id (1)"},
@@ -64,11 +72,11 @@ static const row_t rows[] = {
     {MAPS, TEXT("--map", "FILE", map), "a register map file, or - for standard input"},
     {MAPS | COMMAND_MAP, TEXT("--encoding", "NAME", encoding),
      "the map file's code page, such as windows-1252"},
-    {COMMAND_READ, NUMBER("--every", "MS", every_ms, 1, DAY_MS), "keep polling, with this period"},
+    {COMMAND_READ, DURATION("--every", MS, every_ms, 1, DAY_MS), "keep polling, with this period"},
     {COMMAND_READ, NUMBER("--polls", "N", polls, 1, UINT32_MAX), "with --every: stop after N polls"},
-    {COMMAND_CONCENTRATE, NUMBER("--every", "MS", every_ms, 1, DAY_MS),
+    {COMMAND_CONCENTRATE, DURATION("--every", MS, every_ms, 1, DAY_MS),
      "the period of points that have none (1000)"},
-    {COMMAND_CONCENTRATE, NUMBER("--max-age", "MS", max_age_ms, 1, 7 * DAY_MS),
+    {COMMAND_CONCENTRATE, DURATION("--max-age", MS, max_age_ms, 1, 7 * DAY_MS),
      "older data gives exception 0B (3 periods and 3 s)"},
     {COMMAND_CONCENTRATE, SWITCH("--forward-reads", forward_reads),
      "pass on reads of what the map lacks"},
@@ -91,16 +99,16 @@ static const row_t rows[] = {
      "the most clients at once (serve: 1024, others: 64)"},
     {COMMAND_SERVE, SWITCH("--only-own-unit", only_own_unit),
      "on TCP and UDP, answer no other unit id"},
-    {GATEWAYS, OPTIONAL("--backoff", "MS", backoff_ms, 0, MAX_WAIT_MS),
+    {GATEWAYS, OPTIONAL_DURATION("--backoff", MS, backoff_ms, 0, MAX_WAIT_MS),
      "how long a dead unit is left alone at first (1000)"},
     {GATEWAYS, SWITCH("--ack-broadcast", ack_broadcast),
      "make up a reply to a TCP or UDP client's broadcast"},
 
     {VALUES | COMMAND_SCAN | COMMAND_SNIFF, SWITCH("--json", json), "print a JSON object a line"},
     {SENDERS, SWITCH("--trace", trace), "show each frame, decoded, on standard error"},
-    {VALUES | GATEWAYS | COMMAND_SNIFF, NUMBER("--timeout", "MS", timeout_ms, 1, MAX_WAIT_MS),
+    {VALUES | GATEWAYS | COMMAND_SNIFF, DURATION("--timeout", MS, timeout_ms, 1, MAX_WAIT_MS),
      "how long to wait for a reply (1000)"},
-    {COMMAND_SCAN, NUMBER("--timeout", "MS", timeout_ms, 1, MAX_WAIT_MS),
+    {COMMAND_SCAN, DURATION("--timeout", MS, timeout_ms, 1, MAX_WAIT_MS),
      "how long to wait for each unit (200)"},
     {CLIENTS, NUMBER("--retries", "N", retries, 0, 255), "after a time-out or a bad reply (0)"},
     {PLANNERS, NUMBER("--max-read", "N", max_read, 1, 2000),
@@ -114,13 +122,13 @@ static const row_t rows[] = {
     {CLIENTS, SWITCH("--ignore-transaction-id", ignore_transaction_id),
      "for TCP devices that return a wrong one"},
     {CLIENTS, SWITCH("--no-broadcast", no_broadcast), "unit 0 is an ordinary unit, and answers"},
-    {COMMAND_WRITE | GATEWAYS, OPTIONAL("--turnaround", "MS", turnaround_ms, 0, MAX_WAIT_MS),
+    {COMMAND_WRITE | GATEWAYS, OPTIONAL_DURATION("--turnaround", MS, turnaround_ms, 0, MAX_WAIT_MS),
      "silence after a broadcast (100)"},
-    {CLIENTS, OPTIONAL("--guard", "MS", guard_ms, 0, MAX_WAIT_MS),
+    {CLIENTS, OPTIONAL_DURATION("--guard", MS, guard_ms, 0, MAX_WAIT_MS),
      "silence after a time-out (100; scan: 0)"},
-    {SENDERS, OPTIONAL("--pause-us", "US", pause_us, 0, 5000000),
+    {SENDERS, OPTIONAL_DURATION("--pause-us", US, pause_us, 0, 5000000),
      "silence before sending (3.5 characters)"},
-    {LINKS, NUMBER("--gap", "MS", gap_ms, 5, 5000), "the longest gap inside a frame (RTU: 50)"},
+    {LINKS, DURATION("--gap", MS, gap_ms, 5, 5000), "the longest gap inside a frame (RTU: 50)"},
     {LINKS, SWITCH("--strict-timing", strict_timing), "RTU: end frames by silence, not by length"},
     {LINKS, SWITCH("--software-parity", software_parity),
      "ASCII: for an adapter with no 7-bit mode"},

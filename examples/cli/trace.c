@@ -3,6 +3,7 @@
 #include "dialogue.h"
 #include "noise.h"
 #include "output.h"
+#include "printable.h"
 #include "program.h"
 
 typedef struct {
@@ -39,7 +40,9 @@ static void show(const trace_t *trace, const char *verb, const frl_frame_t *fram
                  const char *words, uint64_t wall_us)
 {
     char time[TIME_SIZE];
-    fprintf(stderr, "%s %s %s: ", output_time_of_day(time, wall_us), verb, trace->endpoint);
+    fprintf(stderr, "%s %s ", output_time_of_day(time, wall_us), verb);
+    printable_put(stderr, trace->endpoint);
+    fputs(": ", stderr);
     output_hex(stderr, frame->bytes, frame->count);
     fprintf(stderr, "\n             %s\n", words);
 }

@@ -1,12 +1,15 @@
 #include "options.h"
 
 #include "ferrule/version.h"
+#include "option_hints.h"
 #include "program.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define MAX_TIME_DIGITS 9U /* so that hours in microseconds fit 64 bits */
 
 bool number_parse(const char *text, uint32_t min, uint32_t max, uint32_t *number)
 {
@@ -34,6 +37,50 @@ uint32_t number_from(const char *what, const char *text, uint32_t min, uint32_t 
                         what, min, max, text);
     }
     return number;
+}
+
+/* Decimal digits with at most one point, times `unit_us`. It must come to whole microseconds. */
+static bool scale_time(const char *text, size_t length, uint64_t unit_us, uint64_t *time_us)
+{
+    const size_t whole_digits = strspn(text, "0123456789");
+    if (length == 0U || whole_digits > MAX_TIME_DIGITS || text[length - 1U] == '.') {
+        return false;
+    }
+    *time_us = whole_digits > 0U ? strtoull(text, NULL, 10) * unit_us : 0U;
+    for (size_t i = whole_digits + 1U; i < length; i++) {
+        if (text[i] == '.' || unit_us % 10U != 0U) {
+            return false;
+        }
+        unit_us /= 10U;
+        *time_us += (uint64_t)(text[i] - '0') * unit_us;
+    }
+    return true;
+}
+
+static uint32_t time_from(const option_t *option, const char *text)
+{
+    static const struct {
+        const char *name;
+        uint32_t us;
+    } units[] = {{"us", 1},       {"ms", 1000},      {"s", 1000000},
+                 {"m", 60000000}, {"min", 60000000}, {"h", 3600000000U}};
+    const size_t length = strspn(text, "0123456789.");
+    uint32_t number = 0;
+    if (number_parse(text, option->min, option->max, &number)) {
+        return number;
+    }
+    for (size_t i = 0; i < sizeof units / sizeof units[0]; i++) {
+        uint64_t us = 0;
+        if (strcmp(text + length, units[i].name) == 0 &&
+            scale_time(text, length, units[i].us, &us) && us % option->unit_us == 0U &&
+            us / option->unit_us >= option->min && us / option->unit_us <= option->max) {
+            return (uint32_t)(us / option->unit_us);
+        }
+    }
+    program_misused("%s takes %" PRIu32 " to %" PRIu32 " whole %s, or such a time with its unit, "
+                    "as in 500ms or 1.5s, not '%s'",
+                    option->name, option->min, option->max,
+                    option->unit_us == 1U ? "microseconds" : "milliseconds", text);
 }
 
 static bool is_option(const char *argument)
@@ -64,13 +111,15 @@ static const option_t *find(const option_t *options, const char *argument)
             return option;
         }
     }
-    program_misused("unknown option '%.*s'", (int)length, argument);
+    option_refuse_unknown(options, argument);
 }
 
 static void store(const option_t *option, const char *value)
 {
     if (option->number != NULL) {
-        *option->number = number_from(option->name, value, option->min, option->max);
+        *option->number = option->unit_us != 0U
+                              ? time_from(option, value)
+                              : number_from(option->name, value, option->min, option->max);
     }
     if (option->text != NULL) {
         *option->text = value;
@@ -100,18 +149,34 @@ static bool take(const option_t *option, const char *argument, const char *next)
     return equals == NULL;
 }
 
+/* Returns a flag for each option, all false. */
+static bool *flags_for(const option_t *options)
+{
+    size_t count = 0;
+    while (options[count].name != NULL) {
+        count++;
+    }
+    return program_allocate(count, sizeof(bool));
+}
+
 size_t options_parse(int argc, char **argv, const option_t *options, const char *usage)
 {
     size_t count = 0;
     bool takes_options = true;
+    bool *was_given = flags_for(options);
     answer_questions(argv + 1, argc - 1, usage);
     for (int i = 1; i < argc; i++) {
         if (!takes_options || !is_option(argv[i])) {
             argv[count++] = argv[i];
         } else if (strcmp(argv[i], "--") == 0) {
             takes_options = false;
-        } else if (take(find(options, argv[i]), argv[i], i + 1 < argc ? argv[i + 1] : NULL)) {
-            i++;
+        } else {
+            const option_t *option = find(options, argv[i]);
+            if (was_given[option - options] && (option->number != NULL || option->text != NULL)) {
+                program_log("%s is given more than once; only the last counts", option->name);
+            }
+            was_given[option - options] = true;
+            i += take(option, argv[i], i + 1 < argc ? argv[i + 1] : NULL) ? 1 : 0;
         }
     }
     return count;

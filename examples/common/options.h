@@ -21,6 +21,8 @@ typedef struct {
     uint32_t *number;
     uint32_t min;
     uint32_t max;
+    /* The number is a time in units of this many microseconds, and may be written as 1.5s. */
+    uint32_t unit_us;
     const char **text;
     void (*each)(void *context, const char *value); /* for an option that may be repeated */
     void *context;
@@ -28,7 +30,8 @@ typedef struct {
 
 /* Takes the options out of argv[1..], moves the other arguments to argv[0..], and returns how many
  * those are. `options` ends with a NULL name. --help and -h print `usage`, --version the version,
- * and exit with 0. A mistake ends in program_misused(). */
+ * and exit with 0. A mistake ends in program_misused(). Of two values for one option the last
+ * counts, with a warning. */
 size_t options_parse(int argc, char **argv, const option_t *options, const char *usage);
 
 /* Decimal or 0x hex, with nothing before or after it. A leading 0 does not mean octal. */

@@ -1,6 +1,8 @@
 #define _GNU_SOURCE
 #include "program.h"
 
+#include "printable.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -9,6 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define MAX_MESSAGE 4096
 
 typedef struct cleanup {
     struct cleanup *earlier;
@@ -43,11 +47,28 @@ void program_start(const char *name)
     (void)setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
 }
 
+/* Messages quote arguments, file names and what devices sent, so none goes out as it is. */
+static void __attribute__((format(printf, 1, 0))) put_line(const char *format, va_list arguments)
+{
+    char message[MAX_MESSAGE];
+    const int length = vsnprintf(message, sizeof message, format, arguments);
+    printable_put(stderr, message);
+    fputs(length >= MAX_MESSAGE ? "...\n" : "\n", stderr);
+}
+
 static void __attribute__((format(printf, 1, 0))) say(const char *format, va_list arguments)
 {
     fprintf(stderr, "%s: ", program_name);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    put_line(format, arguments);
+}
+
+void program_hint(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("  ", stderr);
+    put_line(format, arguments);
+    va_end(arguments);
 }
 
 void program_log(const char *format, ...)

@@ -23,10 +23,14 @@ enum {
 void program_start(const char *name);
 
 /* Each writes "NAME: message" and a newline to standard error. program_fail() then exits with
- * PROGRAM_FAILED; program_misused() points to --help and exits with PROGRAM_MISUSED. */
+ * PROGRAM_FAILED; program_misused() points to --help and exits with PROGRAM_MISUSED. A message is
+ * one line of at most 4095 bytes, printed as printable_put() does. */
 void program_log(const char *format, ...) PROGRAM_PRINTF(1);
 void program_fail(const char *format, ...) PROGRAM_PRINTF(1) __attribute__((noreturn));
 void program_misused(const char *format, ...) PROGRAM_PRINTF(1) __attribute__((noreturn));
+
+/* An indented line of advice below a message. */
+void program_hint(const char *format, ...) PROGRAM_PRINTF(1);
 
 /* Exits as for wrong usage, but does not point to --help, which cannot mend a file. */
 void program_refuse_file(const char *message) __attribute__((noreturn));

@@ -99,7 +99,7 @@ static void a_wrong_option_exits_with_2_and_help_with_0(void **state)
     assert_program(parse_after_json, "--help", 0, "Usage: tool\n");
     assert_program(parse_after_json, "--version", 0, "Ferrule 1.");
     assert_program(parse_after_json, "--uni=1", 2,
-                   "tool: unknown option '--uni'\nTry 'tool --help'");
+                   "tool: unknown option '--uni': did you mean --unit?\nTry 'tool --help'");
     assert_program(parse_after_json, "--unit", 2, "--unit needs a value");
     assert_program(parse_after_json, "--unit=248", 2, "from 1 to 247");
     assert_program(parse_after_json, "--json=yes", 2, "--json takes no value");
