@@ -2,21 +2,21 @@
 
 from images import Image
 
-SERVER, CLIENT, EMPTY = Image("server"), Image("client"), Image("empty")
+SERVER, CLIENT, EMPTY = Image("link_server"), Image("link_client"), Image("empty")
 
 
 def with_crc(name: str) -> Image:
-    return Image("server", prelude=f"#define LINK .crc = frl_crc_{name}\n")
+    return Image("link_server", prelude=f"#define LINK .crc = frl_crc_{name}\n")
 
 
 def framing(kind: str, init: str) -> Image:
     lines = f"#define FRAMING frl_{kind}_t\n#define FRAMING_INIT frl_{init}_init\n"
-    return Image("server", prelude=lines)
+    return Image("link_server", prelude=lines)
 
 
 def block(macro: str, storage: str = "") -> Image:
     lines = f"#include <ferrule/blocks.h>\n{storage}\n#define MORE_BLOCKS {macro}\n"
-    return Image("server", prelude=lines)
+    return Image("link_server", prelude=lines)
 
 
 def calling(base: Image, names: str, prefix: str = "frl_") -> Image:

@@ -1,4 +1,4 @@
-"""Every figure of the benchmark: the images that it needs, and how it is measured."""
+"""Every figure of the benchmark: the image that it comes from, and how it is measured."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 import dp_runs
 import modbus_runs
-from features import CLIENT, FEATURES, SERVER
-from images import CPUS, Image, bytes_by_symbol
-from modbus_runs import WORKLOADS
+from features import FEATURES, SERVER
+from images import Image, bytes_by_symbol
+
+SERVERS = ("link",)
+MAP_SIZES = (10, 1000)
+GATEWAY = Image("gateway")
 
 
 class Figure(NamedTuple):
     image: Image
     measure: Callable[[Image], Counter[str]]  # by function or variable; the figure is their sum
+    base: Image | None = None  # the image that it is compared with
 
 
 def flash(image: Image) -> Counter[str]:
@@ -25,22 +29,8 @@ def ram(image: Image) -> Counter[str]:
     return bytes_by_symbol(image, in_ram=True)
 
 
-def server_flash(image: Image) -> Counter[str]:
-    modbus_runs.serve_every_function(image)
-    return flash(image)
-
-
-def server_stack(image: Image) -> Counter[str]:
-    return modbus_runs.serve_every_function(image, stack=True).machine.stack_by_function
-
-
 def client_flash(image: Image) -> Counter[str]:
     modbus_runs.check_client(image)
-    return flash(image)
-
-
-def gateway_flash(image: Image) -> Counter[str]:
-    dp_runs.gateway_costs(image)
     return flash(image)
 
 
@@ -50,73 +40,58 @@ def added_flash(image: Image, base: Image) -> Counter[str]:
     return sizes
 
 
-def server_with(cpu: str, crc: str = "fast", pause: str = "FRL_NO_DELAY", more: str = "") -> Image:
-    return Image("server", cpu, f"#define LINK .crc = frl_crc_{crc}, .pause_us = {pause}\n{more}")
-
-
-def map_of(count: int) -> str:
-    blocks = (f"FRL_U16(FRL_HOLDING, {n}, &stub_holding[{n}])" for n in range(count))
-    return f"#define BLOCKS {', '.join(blocks)}\n"
-
-
-def transactions(
-    cpu: str, variant: str, image: Image, bytewise: bool = False, until_idle: bool = False
-) -> dict[str, Figure]:
-    run = partial(modbus_runs.transaction, bytewise=bytewise, until_idle=until_idle)
-    return {
-        f"{cpu}_{name}{variant}": Figure(image, partial(run, request=request))
-        for name, request in WORKLOADS.items()
-    }
-
-
-def speeds(cpu: str) -> dict[str, Figure]:
-    fast, small = server_with(cpu), server_with(cpu, "small")
+def server_figures(kind: str) -> dict[str, Figure]:
+    arrays = Image(f"{kind}_server")
+    meter, avr = arrays._replace(prelude="#define METER\n"), arrays._replace(cpu="avr")
     figures = {
-        **transactions(cpu, "", fast),
-        **transactions(cpu, "_until_idle", fast, until_idle=True),
-        **transactions(cpu, "_paused", server_with(cpu, pause="0")),
-        **transactions(cpu, "_bytewise", fast, bytewise=True),
-        **transactions(cpu, "_table", server_with(cpu, "table")),
-        **transactions(cpu, "_small", small),
-        f"{cpu}_idle": Figure(fast, modbus_runs.idle_poll),
+        "flash": Figure(arrays, flash),
+        "ram": Figure(arrays, ram),
+        "stack": Figure(arrays, modbus_runs.stack),
+        **{
+            name: Figure(arrays, partial(modbus_runs.transaction, request=request))
+            for name, request in modbus_runs.WORKLOADS.items()
+        },
+        "overheard": Figure(arrays, modbus_runs.overheard),
+        "meter_flash": Figure(meter, flash),
+        "meter_read": Figure(meter, modbus_runs.meter_read),
+        "avr_flash": Figure(avr, flash),
+        "avr_ram": Figure(avr, ram),
+        "client_flash": Figure(Image(f"{kind}_client"), client_flash),
     }
-    for name, image, chunk in (("bytewise", fast, 1), ("burst", fast, 256), ("small", small, 256)):
-        run = partial(modbus_runs.worst_poll, chunk=chunk)
-        figures[f"{cpu}_noise_{name}"] = Figure(image, run)
-    for count in MAP_SIZES:
-        run = partial(modbus_runs.worst_lookup, blocks=count)
-        figures[f"{cpu}_map_{count}"] = Figure(server_with(cpu, more=map_of(count)), run)
-    for name in ("reply", "slow_reply", "byte", "outputs"):
-        run = partial(dp_runs.slave_cost, name=name)
-        figures[f"{cpu}_dp_{name}"] = Figure(Image("dp_slave", cpu), run)
-    return figures
+    return {f"{kind}_{name}": figure for name, figure in figures.items()}
 
 
-MAP_SIZES = (10, 100, 1000)
-GATEWAY = Image("gateway")
+def lookup(count: int) -> Figure:
+    blocks = (f"FRL_U16(FRL_HOLDING, {n}, &board_holding[{n}])" for n in range(count))
+    image = SERVER._replace(prelude=f"#define BLOCKS {', '.join(blocks)}\n")
+    return Figure(image, partial(modbus_runs.worst_lookup, blocks=count))
 
-SIZES = {
-    "server_flash": Figure(SERVER, server_flash),
-    "frames_flash": Figure(Image("server", prelude="#define WHOLE_FRAMES\n"), server_flash),
-    "server_ram": Figure(SERVER, ram),
-    "server_stack": Figure(SERVER, server_stack),
-    "client_flash": Figure(CLIENT, client_flash),
-    "gateway_flash": Figure(GATEWAY, gateway_flash),
+
+def dp_cost(cpu: str, name: str) -> Figure:
+    return Figure(Image("dp_slave", cpu), partial(dp_runs.slave_cost, name=name))
+
+
+HEADLINES = {
+    **{key: figure for kind in SERVERS for key, figure in server_figures(kind).items()},
+    "gateway_flash": Figure(GATEWAY, flash),
     "gateway_ram": Figure(GATEWAY, ram),
+    "dp_longest_poll": Figure(GATEWAY, dp_runs.longest_poll),
+    "m4_dp_reply": dp_cost("m4", "reply"),
 }
 
 FIGURES = {
-    **SIZES,
-    "client_ram": Figure(CLIENT, ram),
-    "gateway_stack": Figure(GATEWAY, partial(dp_runs.gateway_cost, name="stack")),
-    "m0_gateway_start": Figure(GATEWAY, partial(dp_runs.gateway_cost, name="configuration")),
-    **speeds("m0"),
-    **speeds("m4"),
+    **HEADLINES,
+    "link_noise_poll": Figure(SERVER, modbus_runs.longest_poll),
+    "gateway_stack": Figure(GATEWAY, dp_runs.gateway_stack),
+    **{f"map_{count}": lookup(count) for count in MAP_SIZES},
     **{
-        f"flash_{key}": Figure(image, partial(added_flash, base=base))
+        f"{cpu}_dp_{name}": dp_cost(cpu, name)
+        for cpu in ("m0", "m4")
+        for name in ("reply", "slow_reply", "byte", "outputs")
+    },
+    **{
+        f"flash_{key}": Figure(image, partial(added_flash, base=base), base)
         for base, features in FEATURES.values()
         for key, (_, image) in features.items()
     },
 }
-
-HEADLINES = [*SIZES, "m4_dp_reply", *(f"{cpu}_{name}" for cpu in CPUS for name in WORKLOADS)]

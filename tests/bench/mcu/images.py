@@ -1,6 +1,7 @@
 """Links firmware images with ninja, and reads their sizes and symbols."""
 
 import os
+import shutil
 import subprocess
 import zlib
 from bisect import bisect_right
@@ -18,25 +19,41 @@ FIRMWARE = Path(__file__).resolve().parent / "firmware"
 BUILD = Path(os.environ.get("FERRULE_BUILD", ROOT / "build")) / "bench" / "mcu"
 
 FLASH, RAM = 0x08000000, 0x20000000  # as in image.ld
+AVR_RAM = 0x800000  # where avr-ld puts it
 
-CPUS = {"m0": "-mcpu=cortex-m0plus -Os", "m4": "-mcpu=cortex-m4 -O2"}
-# Only speed is measured on the M4, so it needs less of the library.
-FOLDERS = {
-    "m0": ("core", "map", "modbus", "dp", "gateway"),
-    "m4": ("core", "map", "modbus", "dp"),
+ARM = "arm-none-eabi-gcc -mthumb --specs=nano.specs"
+COMPILERS = {
+    "m0": f"{ARM} -mcpu=cortex-m0plus -Os",
+    "m4": f"{ARM} -mcpu=cortex-m4 -O2",
+    "avr": "avr-gcc -mmcu=atmega644p -Os",
 }
-# The stub's loops stay as they are written: no memcpy(), and no set-up that a short read pays for.
-STUB_FLAGS = "-O2 -fno-tree-scev-cprop -fno-ivopts -fno-tree-loop-distribute-patterns"
+
+# For each program: its port, and the folders of src that it needs.
+MODBUS = ("core", "codec", "map", "link")
+DP = ("core", "codec", "map", "dp_slave", "dp_device")
+PROGRAMS: dict[str, tuple[str | None, tuple[str, ...]]] = {
+    "empty": (None, ()),
+    "link_server": ("ring_port", (*MODBUS, "server")),
+    "link_client": ("ring_port", (*MODBUS, "client")),
+    "dp_slave": ("dma_port", DP),
+    "gateway": ("dma_port", (*DP, "link", "server", "client", "bridge", "gateway")),
+}
+
+# Every image keeps these, so that taking the empty image off leaves only what Ferrule costs.
+BOARD = ("sleep", "now_us", "coils", "discrete", "holding", "input", "readings", "settings")
+KEPT = (
+    *(f"board_{name}" for name in (*BOARD, "changes")),
+    *(f"dma_{name}" for name in ("read", "write", "modbus_uart", "dp_uart")),
+)
 
 RULES = f"""
-cc = arm-none-eabi-gcc -mthumb --specs=nano.specs
 rule compile
-  command = $cc -std=c99 -Wall -Wextra -Werror -DNDEBUG -ffunction-sections -fdata-sections $
-    -I{ROOT}/include $flags -MMD -MF $out.d -c $in -o $out
+  command = {shutil.which("ccache") or ""} $cc -std=c99 -Wall -Wextra -Werror -DNDEBUG $
+    -ffunction-sections -fdata-sections -I{ROOT}/include $flags -MMD -MF $out.d -c $in -o $out
   depfile = $out.d
   deps = gcc
 rule link
-  command = $cc $flags -nostartfiles -Wl,--gc-sections -T {FIRMWARE}/image.ld $in -o $out
+  command = $cc $flags -Wl,--gc-sections $in -o $out
 """
 
 
@@ -63,8 +80,9 @@ class Symbol(NamedTuple):
 
 
 class Linked:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, is_avr: bool) -> None:
         self.path = path
+        self.ram_start = AVR_RAM if is_avr else RAM
         self.contents: dict[int, bytes] = {}
         self.flash = self.ram = 0
         with path.open("rb") as file:
@@ -76,7 +94,8 @@ class Linked:
                 if section["sh_type"] != "SHT_NOBITS":
                     self.flash += section["sh_size"]
                     self.contents[section["sh_addr"]] = section.data()
-        listing = subprocess.check_output(["arm-none-eabi-nm", "-nS", path], text=True)
+        lister = "avr-nm" if is_avr else "arm-none-eabi-nm"
+        listing = subprocess.check_output([lister, "-nS", path], text=True)
         rows = [row for row in map(str.split, listing.splitlines()) if len(row) == 4]
         self.symbols = [Symbol(int(row[0], 16), int(row[1], 16), row[3]) for row in rows]
         self.addresses = {symbol.name: symbol.address for symbol in self.symbols}
@@ -91,32 +110,35 @@ def write_if_changed(path: Path, text: str) -> None:
         path.write_text(text)
 
 
-def compile_step(target: str, source: Path, flags: str) -> str:
-    return f"build {target}: compile {source}\n  flags = {flags}\n"
+def sources_of(image: Image) -> list[Path]:
+    port, folders = PROGRAMS[image.program]
+    if image.keep:
+        folders = PROGRAMS["gateway"][1]
+    own = [FIRMWARE / f"{name}.c" for name in ("board", "dma_uart", port) if name]
+    return own + [path for name in folders for path in sorted(ROOT.glob(f"src/{name}/*.c"))]
 
 
-def steps_for(cpu: str, images: Iterable[Image]) -> Iterable[str]:
-    sources = [path for name in FOLDERS[cpu] for path in sorted(ROOT.glob(f"src/{name}/*.c"))]
-    shared = {f"{cpu}/{path.stem}.o": path for path in [FIRMWARE / "glue.c", *sources]}
-    for target, source in shared.items():
-        yield compile_step(target, source, CPUS[cpu])
-    yield compile_step(f"{cpu}/stub.o", FIRMWARE / "stub.c", f"{CPUS[cpu]} {STUB_FLAGS}")
-    for image in images:
-        write_if_changed(BUILD / f"{image.name}.h", image.prelude)
-        flags = f"{CPUS[cpu]} -include {image.name}.h"
-        yield compile_step(f"{image.name}.o", FIRMWARE / f"{image.program}.c", flags)
-        objects = f"{cpu}/stub.o {image.name}.o {' '.join(shared)}"
-        yield f"build {image.name}.elf: link {objects} | {FIRMWARE}/image.ld\n"
-        kept = "".join(f" -Wl,--require-defined={name}" for name in image.keep)
-        yield f"  flags = {CPUS[cpu]}{kept}\n"
+def steps_for(image: Image) -> Iterable[str]:
+    compiler = f"  cc = {COMPILERS[image.cpu]}\n"
+    objects = {f"{image.cpu}/{path.stem}.o": path for path in sources_of(image)}
+    for target, source in objects.items():
+        yield f"build {target}: compile {source}\n{compiler}"
+
+    write_if_changed(BUILD / f"{image.name}.h", image.prelude)
+    program, prelude = FIRMWARE / f"{image.program}.c", f"  flags = -include {image.name}.h\n"
+    yield f"build {image.name}.o: compile {program}\n{compiler}{prelude}"
+
+    flags = [f"-Wl,--require-defined={name}" for name in (*KEPT, *image.keep)]
+    if image.cpu != "avr":
+        flags.append(f"-nostartfiles -T {FIRMWARE}/image.ld")
+    inputs = f"{image.name}.o {' '.join(objects)} | {FIRMWARE}/image.ld"
+    yield f"build {image.name}.elf: link {inputs}\n{compiler}  flags = {' '.join(flags)}\n"
 
 
 def build(images: Iterable[Image]) -> None:
-    wanted = sorted({*images, Image("empty")})
-    steps = [RULES]
-    for cpu in sorted({image.cpu for image in wanted}):
-        steps += steps_for(cpu, [image for image in wanted if image.cpu == cpu])
-    write_if_changed(BUILD / "build.ninja", "".join(steps))
+    wanted = {one for image in images for one in (image, Image("empty", image.cpu))}
+    steps = {step for image in wanted for step in steps_for(image)}
+    write_if_changed(BUILD / "build.ninja", RULES + "".join(sorted(steps)))
     command = ["ninja", "--quiet", "-C", str(BUILD)]
     ninja = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if ninja.returncode != 0:
@@ -125,17 +147,17 @@ def build(images: Iterable[Image]) -> None:
 
 @cache
 def linked(image: Image) -> Linked:
-    return Linked(BUILD / f"{image.name}.elf")
+    return Linked(BUILD / f"{image.name}.elf", image.cpu == "avr")
 
 
 def bytes_by_symbol(image: Image, in_ram: bool) -> Counter[str]:
     """The image's flash or RAM beyond the empty image's."""
-    ours, empty = linked(image), linked(Image("empty"))
+    ours, empty = linked(image), linked(Image("empty", image.cpu))
     sizes: Counter[str] = Counter()
     for program, sign in ((ours, 1), (empty, -1)):
         without_aliases = {symbol.address: symbol for symbol in program.symbols}
         for symbol in without_aliases.values():
-            if (symbol.address >= RAM) == in_ram:
+            if (symbol.address >= program.ram_start) == in_ram:
                 sizes[symbol.name] += sign * symbol.size
     total = ours.ram - empty.ram if in_ram else ours.flash - empty.flash
     sizes["(padding and unnamed)"] = total - sizes.total()

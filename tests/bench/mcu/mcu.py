@@ -7,10 +7,10 @@ import re
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from fnmatch import fnmatch
 from pathlib import Path
 
 import images
-from features import FEATURES
 from figures import FIGURES, HEADLINES
 from tables import all_tables, headlines
 
@@ -23,9 +23,17 @@ def parts_of(key: str) -> Counter[str]:
 
 
 def measure(keys: list[str]) -> dict[str, Counter[str]]:
-    images.build([*(FIGURES[key].image for key in keys), *(base for base, _ in FEATURES.values())])
+    figures = [FIGURES[key] for key in keys]
+    images.build(image for figure in figures for image in (figure.image, figure.base) if image)
     with ProcessPoolExecutor() as pool:
-        return dict(zip(keys, pool.map(parts_of, keys, chunksize=4), strict=True))
+        return dict(zip(keys, pool.map(parts_of, keys), strict=True))
+
+
+def matching(patterns: list[str]) -> list[str]:
+    for pattern in patterns:
+        if not any(fnmatch(key, pattern) for key in FIGURES):
+            sys.exit(f"no figure is named {pattern}. There are: {' '.join(FIGURES)}")
+    return [key for key in FIGURES if any(fnmatch(key, pattern) for pattern in patterns)]
 
 
 def totals(keys: list[str]) -> dict[str, int]:
@@ -68,21 +76,23 @@ def check_pages() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tests/bench/run mcu", description=__doc__)
     group = parser.add_mutually_exclusive_group()
-    group.add_argument("--json", action="store_true", help="print only the headline figures")
-    group.add_argument("--update", action="store_true", help="rewrite the tables in the docs")
-    group.add_argument("--check", action="store_true", help="fail if those tables are out of date")
     group.add_argument(
-        "--profile",
-        nargs="+",
-        choices=FIGURES,
+        "--json",
+        nargs="*",
         metavar="KEY",
-        help="list a figure's bytes or instructions by function: %(choices)s",
+        help="print the headline figures, or only these. A key may be a pattern, as 'link_fc*'",
     )
+    group.add_argument(
+        "--profile", nargs="+", metavar="KEY", help="list bytes or instructions by function"
+    )
+    group.add_argument("--update", action="store_true", help="rewrite the figures in the docs")
+    group.add_argument("--check", action="store_true", help="fail if those are out of date")
+    parser.epilog = f"Only the images that the keys need are built. The keys: {' '.join(FIGURES)}"
     options = parser.parse_args()
     if options.profile:
-        print_profiles(options.profile)
-    elif options.json:
-        print(json.dumps(totals(HEADLINES), indent=2))
+        print_profiles(matching(options.profile))
+    elif options.json is not None:
+        print(json.dumps(totals(matching(options.json) or list(HEADLINES)), indent=2))
     elif options.update:
         for page, text in new_pages().items():
             page.write_text(text)

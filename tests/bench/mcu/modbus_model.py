@@ -5,13 +5,14 @@ import struct
 from typing import NamedTuple
 
 UNIT = 1
-READ_TABLES = {1: "stub_coils", 2: "stub_discrete", 3: "stub_holding", 4: "stub_input"}
+READ_TABLES = {1: "board_coils", 2: "board_discrete", 3: "board_holding", 4: "board_input"}
 
 
 class Request(NamedTuple):
     function: int
     address: int
     amount: int
+    unit: int = UNIT
 
 
 def with_crc(data: bytes) -> bytes:
@@ -32,15 +33,15 @@ def pack_registers(values: list[int], order: str = ">") -> bytes:
 
 
 class Device:
-    """The four arrays of firmware/stub.h, filled with seeded random values."""
+    """The four arrays of firmware/board.h, filled with seeded random values."""
 
     def __init__(self) -> None:
         self.random = random.Random(1)
         self.tables = {
-            "stub_coils": self.values(2008, 1),
-            "stub_discrete": self.values(2008, 1),
-            "stub_holding": self.values(1000, 16),
-            "stub_input": self.values(125, 16),
+            "board_coils": self.values(2008, 1),
+            "board_discrete": self.values(2008, 1),
+            "board_holding": self.values(1000, 16),
+            "board_input": self.values(125, 16),
         }
 
     def values(self, count: int, bits: int) -> list[int]:
@@ -56,15 +57,15 @@ class Device:
 
     def exchange(self, request: Request, values: list[int] | None = None) -> tuple[bytes, bytes]:
         """The request's frame and the reply's. A write, by default of random values, is done."""
-        function, address, count = request
+        function, address, count, unit = request
         is_bits = function in (1, 2, 5, 15)
         pack = pack_bits if is_bits else pack_registers
-        head = struct.pack(">BBHH", UNIT, function, address, count)
+        head = struct.pack(">BBHH", unit, function, address, count)
         if function in READ_TABLES:
             data = pack(self.tables[READ_TABLES[function]][address : address + count])
-            return with_crc(head), with_crc(bytes([UNIT, function, len(data)]) + data)
+            return with_crc(head), with_crc(bytes([unit, function, len(data)]) + data)
         values = values or self.values(count, 1 if is_bits else 16)
-        self.tables["stub_coils" if is_bits else "stub_holding"][address : address + count] = values
+        self.tables["board_coils" if is_bits else "board_holding"][address : address + count] = values
         if function in (5, 6):
             frame = with_crc(head[:4] + pack_registers([values[0] * (0xFF00 if is_bits else 1)]))
             return frame, frame

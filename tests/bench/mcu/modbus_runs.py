@@ -1,23 +1,26 @@
 """Drives the Modbus server and client images, and checks all that they send and store."""
 
 import random
+import struct
 from collections import Counter
 
 from images import Image
+from line import Line
 from machine import Machine, Trace, expect
-from modbus_model import Device, Request
+from modbus_model import UNIT, Device, Request, pack_registers, with_crc
 
-CHARACTER_US = 573  # 11 bits at 19200 baud
+QUIET_US = 100_000
+TURNAROUND_US = 5000
 
 WORKLOADS = {
-    "fc3_1": Request(3, 0, 1),
     "fc3_10": Request(3, 0, 10),
     "fc3_125": Request(3, 0, 125),
     "fc16_123": Request(16, 0, 123),
-    "fc1_2000": Request(1, 3, 2000),
-    "fc15_1968": Request(15, 3, 1968),
 }
-OTHER_FUNCTIONS = [Request(2, 3, 2000), Request(4, 0, 125), Request(5, 3, 1), Request(6, 7, 1)]
+OTHER_FUNCTIONS = [
+    *(Request(1, 3, 2000), Request(2, 3, 2000), Request(4, 0, 125)),
+    *(Request(5, 3, 1), Request(6, 7, 1), Request(15, 3, 1968)),
+]
 
 # Repeated without end, most of these look like the start of a long frame at every turn.
 NOISE_PATTERNS = [
@@ -38,83 +41,90 @@ def check_memory(machine: Machine, device: Device) -> None:
 class Server:
     def __init__(self, image: Image, stack: bool = False) -> None:
         self.machine = Machine(image, stack=stack)
+        self.line = Line(self.machine)
         self.device = Device()
         for name, data in self.device.memory().items():
             self.machine.store(name, data)
-        self.machine.settle()
+        self.line.run_until_idle()
 
-    def ask(self, request: Request, bytewise: bool = False) -> tuple[Trace, Trace]:
-        """Returns what ran until the reply was handed over, and then until the line is idle."""
-        machine = self.machine
+    def hear(self, frames: list[bytes], reply: bytes) -> Trace:
+        """Returns what ran from the first byte until all was idle again."""
+        self.line.polls, self.line.interrupts = [], []
+        self.machine.now_us += QUIET_US
+        for frame in frames:
+            self.line.receive(frame, TURNAROUND_US)
+        self.line.run_until_idle()
+        expect("reply", self.line.take_sent(), reply)
+        check_memory(self.machine, self.device)
+        return [block for run in self.line.polls + self.line.interrupts for block in run]
+
+    def ask(self, request: Request) -> Trace:
         frame, reply = self.device.exchange(request)
-        machine.now_us += 100_000
-        early: Trace = []
-        while bytewise and len(frame) > 1:
-            machine.modbus.receive(frame[:1])
-            frame = frame[1:]
-            early += machine.turn()
-            machine.now_us += CHARACTER_US
-        machine.modbus.receive(frame)
-        until_sent, after = machine.run_until_sent(machine.modbus, reply)
-        after += [block for turn in machine.settle() for block in turn]
-        expect("bytes after the reply", machine.modbus.take_sent(), b"")
-        check_memory(machine, self.device)
-        return early + until_sent, after
-
-    def hear(self, noise: bytes, chunk: int) -> list[Trace]:
-        """Returns each poll, through the silence after the noise. A request must then succeed."""
-        machine = self.machine
-        turns = []
-        for start in range(0, len(noise), chunk):
-            machine.modbus.receive(noise[start : start + chunk])
-            turns.append(machine.turn(chunk * CHARACTER_US))
-            while machine.has_unread():
-                turns.append(machine.turn())
-        turns += machine.settle()
-        expect("reply to noise", machine.modbus.take_sent(), b"")
-        self.ask(WORKLOADS["fc3_1"])
-        return turns
+        return self.hear([frame], reply)
 
 
-def transaction(
-    image: Image, request: Request, bytewise: bool = False, until_idle: bool = False
-) -> Counter[str]:
+def transaction(image: Image, request: Request) -> Counter[str]:
     server = Server(image)
-    until_sent, after = server.ask(request, bytewise)
-    return server.machine.instructions(until_sent + after if until_idle else until_sent)
+    return server.machine.instructions(server.ask(request))
 
 
-def serve_every_function(image: Image, stack: bool = False) -> Server:
-    server = Server(image, stack)
+def overheard(image: Image) -> Counter[str]:
+    """A neighbour's request of 8 bytes, and its reply of 255."""
+    server = Server(image)
+    trace = server.hear(list(server.device.exchange(Request(3, 0, 125, UNIT + 1))), b"")
+    server.ask(WORKLOADS["fc3_10"])
+    return server.machine.instructions(trace)
+
+
+def stack(image: Image) -> Counter[str]:
+    server = Server(image, stack=True)
     for request in [*WORKLOADS.values(), *OTHER_FUNCTIONS]:
         server.ask(request)
-    server.hear(NOISES[-1][:64], chunk=16)
-    return server
+    server.hear([NOISES[-1][:64]], b"")
+    return server.machine.stack_by_function
 
 
-def worst_poll(image: Image, chunk: int) -> Counter[str]:
+def meter_read(image: Image) -> Counter[str]:
+    """Reads the 20 floats, once the limits and the hook have shown that they work."""
     server = Server(image)
-    polls = (server.machine.longest(server.hear(noise, chunk)) for noise in NOISES)
-    return max(polls, key=Counter.total)
+    readings = [230.1 + n for n in range(20)]
+    server.machine.store("board_readings", struct.pack("<20f", *readings))
+
+    def ask(request: bytes, reply: bytes) -> Trace:
+        return server.hear([with_crc(bytes([UNIT]) + request)], with_crc(bytes([UNIT]) + reply))
+
+    settings = pack_registers([247, 7, 100, 500])
+    ask(bytes.fromhex("10 0000 0004 08") + settings, bytes.fromhex("10 0000 0004"))
+    ask(bytes.fromhex("06 0000 00F8"), bytes.fromhex("86 03"))
+    ask(bytes.fromhex("03 0000 0004"), bytes.fromhex("03 08") + settings)
+    expect("count of the hook's calls", server.machine.load("board_changes", 1), b"\x01")
+    trace = ask(bytes.fromhex("04 0000 0028"), b"\x04\x50" + struct.pack(">20f", *readings))
+    return server.machine.instructions(trace)
 
 
-def idle_poll(image: Image) -> Counter[str]:
-    machine = Server(image).machine
-    return machine.instructions(machine.turn(1000))
+def longest_poll(image: Image) -> Counter[str]:
+    """Under noise, through the silence after it. A request must then succeed."""
+    server = Server(image)
+    polls: list[Trace] = []
+    for noise in NOISES:
+        server.hear([noise], b"")
+        polls += server.line.polls
+        server.ask(WORKLOADS["fc3_10"])
+    return server.machine.longest(polls)
 
 
 def worst_lookup(image: Image, blocks: int) -> Counter[str]:
     """Reads one register at each of ten places, from the first block to the last."""
     server = Server(image)
     requests = [Request(3, place * (blocks - 1) // 9, 1) for place in range(10)]
-    return server.machine.longest([server.ask(request)[0] for request in requests])
+    return server.machine.longest([server.ask(request) for request in requests])
 
 
 def check_client(image: Image) -> None:
-    """Answers one round of firmware/client.c, whose writes send back what it has read."""
-    machine, device = Machine(image), Device()
-    coils, discrete = (device.tables[name][3:19] for name in ("stub_coils", "stub_discrete"))
-    holding, inputs = (device.tables[name][:10] for name in ("stub_holding", "stub_input"))
+    """Answers one round of a client image, whose writes send back what it has read."""
+    line, device = Line(Machine(image)), Device()
+    coils, discrete = (device.tables[name][3:19] for name in ("board_coils", "board_discrete"))
+    holding, inputs = (device.tables[name][:10] for name in ("board_holding", "board_input"))
     for request, values in [
         (Request(1, 3, 16), None),
         (Request(2, 3, 16), None),
@@ -127,7 +137,5 @@ def check_client(image: Image) -> None:
         (Request(1, 3, 16), None),
     ]:
         frame, reply = device.exchange(request, values)
-        machine.run_until_sent(machine.modbus, frame)
-        machine.turn(len(frame) * CHARACTER_US)
-        machine.turn(5000)
-        machine.modbus.receive(reply)
+        expect("request", line.run_until_sent(), frame)
+        line.receive(reply, TURNAROUND_US)

@@ -1,5 +1,6 @@
 /* A DP device with 244 bytes each way on the software slave. Its inputs are its last outputs. */
-#include "glue.h"
+#include "board.h"
+#include "dma_port.h"
 
 #include <ferrule/dp_device.h>
 #include <ferrule/dp_slave.h>
@@ -35,9 +36,10 @@ int main(void)
     static frl_dp_slave_t slave;
     static uint8_t memory[FRL_DP_SLAVE_MEMORY(FRL_DP_MAX_DATA, FRL_DP_MAX_DATA, 8U, 0U)];
 
-    frl_dp_slave_init(&slave, &glue_dp_uart, &slave_config, memory, sizeof memory);
+    frl_dp_slave_init(&slave, &dma_dp_stream, &slave_config, memory, sizeof memory);
     frl_dp_device_init(&device, &config, &slave.chip);
+    board_sleep(0); /* so that init is not counted as a poll */
     for (;;) {
-        stub_sleep(frl_dp_device_poll(&device, stub_now_us));
+        board_sleep(frl_dp_device_poll(&device, board_now_us));
     }
 }

@@ -1,9 +1,9 @@
 /* What is taken off the size of every other image. */
-#include "stub.h"
+#include "board.h"
 
 int main(void)
 {
     for (;;) {
-        stub_sleep(0);
+        board_sleep(0);
     }
 }

@@ -1,5 +1,6 @@
 /* The client-mode gateway on the software slave. */
-#include "glue.h"
+#include "board.h"
+#include "dma_port.h"
 
 #include <ferrule/dp_slave.h>
 #include <ferrule/gateway.h>
@@ -12,9 +13,10 @@ int main(void)
     static uint8_t memory[FRL_GATEWAY_SLAVE_MEMORY];
     static frl_client_gateway_t gateway;
 
-    frl_dp_slave_init(&slave, &glue_dp_uart, &slave_config, memory, sizeof memory);
-    frl_client_gateway_init(&gateway, &config, &slave.chip, &glue_modbus_uart);
+    frl_dp_slave_init(&slave, &dma_dp_stream, &slave_config, memory, sizeof memory);
+    frl_client_gateway_init(&gateway, &config, &slave.chip, &dma_modbus_stream);
+    board_sleep(0); /* so that init is not counted as a poll */
     for (;;) {
-        stub_sleep(frl_client_gateway_poll(&gateway, stub_now_us));
+        board_sleep(frl_client_gateway_poll(&gateway, board_now_us));
     }
 }
