@@ -45,7 +45,7 @@ elif is_linux
     subdirs: 'ferrule/posix',
   )
   foreach folder : ['ports/sim', 'ports/vpc3', 'examples/common', 'examples/minimal',
-                    'examples/gateway', 'examples/demo', 'examples/mapfile', 'examples/cli',
+                    'examples/demo', 'examples/mapfile', 'examples/cli', 'examples/gateway',
                     'examples/plc', 'examples/recorder', 'examples/breaker', 'tests']
     subdir(folder)
   endforeach

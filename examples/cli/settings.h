@@ -8,6 +8,10 @@
 
 /* One bit each, so that an option can name the commands that take it. */
 enum {
+    /* The modes of ferrule-gateway. In the first two, the PLC sets up the Modbus line. */
+    COMMAND_DP_CLIENT_OR_SERVER = 1 << 13,
+    COMMAND_DP_MAPPED = 1 << 14,
+
     COMMAND_READ = 1 << 0,
     COMMAND_WRITE = 1 << 1,
     COMMAND_SERVE = 1 << 2,
@@ -56,6 +60,13 @@ typedef struct {
     bool markdown;
     bool c;
 
+    const char *dp;
+    const char *modbus;
+    optional_t station;
+    optional_t ident;
+    bool bare_parameters;
+    bool gsd;
+
     const char *routes[MAX_ROUTE_OPTIONS];
     size_t route_count;
     uint32_t connections;
@@ -64,6 +75,8 @@ typedef struct {
     bool ack_broadcast;
     uint32_t max_age_ms;
     bool forward_reads;
+    uint32_t block_unit;
+    bool layout;
 
     uint32_t timeout_ms;
     uint32_t retries;
