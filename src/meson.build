@@ -57,6 +57,7 @@ ferrule_sources = files(
   'dp_slave/dp_send.c',
   'dp_slave/dp_services.c',
   'dp_slave/dp_slave.c',
+  'dp_slave/dp_tap.c',
   'gateway/client_mode.c',
   'gateway/client_mode_gsd.c',
   'gateway/client_mode_modules.c',

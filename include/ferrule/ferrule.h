@@ -12,6 +12,7 @@
 #include "dp_description.h"
 #include "dp_device.h"
 #include "dp_slave.h"
+#include "dp_tap.h"
 #include "gateway.h"
 #include "gsd.h"
 #include "link.h"

@@ -43,6 +43,12 @@ typedef struct {
     void (*on_state)(void *context, frl_dp_state_t state);
     void (*on_refusal)(void *context, const frl_dp_refusal_t *refusal);
     void *context;
+
+    /* Optional, client mode: the request in `slot` has begun to fail, fails for another reason, or
+     * has ceased to. `request` has its unit, status and exception; `parameters` are the module's
+     * six bytes (docs/gateway.md). Each DP start-up forgets which requests were failing. */
+    void (*on_result)(void *context, uint8_t slot, const uint8_t *parameters,
+                      const frl_request_t *request);
 } frl_gateway_config_t;
 
 /* ---- What both modes have: pass their `common` member ---- */

@@ -1,6 +1,10 @@
 /* The software slave on a real line: damage, other stations, timing and the RS-485 driver. */
 #include "dp_bench.h"
 
+#include <ferrule/dp_tap.h>
+
+#include <stdio.h>
+
 #define STATUS "10 0B 03 49 57 16"
 #define STATUS_REPLY "10 03 0B 00 0E 16"
 #define OUTPUTS "68 05 05 68 0B 03 6D AA 55 7A 16"
@@ -281,6 +285,34 @@ static void driver_is_released_even_if_the_port_never_says_sent(void **state)
     assert_in_range(dp_bench.slave.released_us - dp_bench.line.last_frame.end_us, 0, 600);
 }
 
+static void note_telegram(void *context, frl_trace_t what, const uint8_t *bytes, size_t count)
+{
+    char *text = context;
+    const size_t used = strlen(text);
+    snprintf(text + used, 100 - used, "%c%02X/%u ", "><?"[what], bytes[0], (unsigned)count);
+}
+
+static void tap_shows_whole_telegrams_and_the_stations_that_are_asked(void **state)
+{
+    static frl_dp_tap_t tap;
+
+    (void)state;
+    for (int is_bare = 0; is_bare < 2; is_bare++) {
+        const frl_sim_station_config_t port = {.bare = is_bare, .send_buffer = 1};
+        char text[100] = "";
+        dp_prepare(&dp_two_each_way);
+        frl_sim_add_station(&dp_bench.line, &port_station, &port);
+        frl_dp_tap_init(&tap, &port_station.stream, note_telegram, text);
+        config = (frl_dp_slave_config_t){0};
+        start_on(&tap.stream);
+        assert_reply(STATUS, STATUS_REPLY);
+        assert_reply("10 0C", "");
+        assert_reply("A2 0C 03 7D 00*8 8C 16 DC 03 03 68 05 05 68 FF 83 6D 3C 3E 69 16", "");
+        assert_string_equal(text, "<10/6 >10/6 ?10/1 ?0C/1 <A2/14 <DC/3 <68/11 ");
+        assert_hex(tap.asked_stations, sizeof tap.asked_stations, "00 10 00*14");
+    }
+}
+
 static void init_refuses_what_cannot_work(void **state)
 {
     (void)state;
@@ -333,6 +365,7 @@ int main(void)
         cmocka_unit_test(idle_line_ends_a_telegram_unless_gaps_are_allowed),
         cmocka_unit_test(unplugged_port_lets_the_watchdog_run_out_and_is_used_again),
         cmocka_unit_test(driver_is_released_even_if_the_port_never_says_sent),
+        cmocka_unit_test(tap_shows_whole_telegrams_and_the_stations_that_are_asked),
         cmocka_unit_test(init_refuses_what_cannot_work),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
