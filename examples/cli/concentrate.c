@@ -73,6 +73,7 @@ static void plan_polls(service_t *service, const settings_t *settings, const map
     };
     points_start_planner(&planner, map, config->points, config->limits); /* for its messages */
     frl_concentrator_measure(config, &config->poll_count, &config->data_size);
+    config->poll_count = map->count; /* enough to split every read that a device refuses */
     config->polls = program_allocate(config->poll_count, sizeof *config->polls);
     config->data = program_allocate(config->data_size, 1);
 }

@@ -44,7 +44,7 @@ static bool is_same_setting(const endpoint_t *left, const endpoint_t *right)
 static uint8_t line_to(routes_t *routes, const settings_t *settings, const char *text)
 {
     const endpoint_t endpoint = links_endpoint(settings, text);
-    if (is_same_place(&endpoint, &routes->listener)) {
+    if (routes->listener.text != NULL && is_same_place(&endpoint, &routes->listener)) {
         program_misused("%s is where requests come from; it cannot be where they go too", text);
     }
     size_t line = 0;
@@ -101,25 +101,37 @@ static void add_route(routes_t *routes, const settings_t *settings, const char *
     }
 }
 
-routes_t *routes_parse(const settings_t *settings)
+static routes_t *add_devices(routes_t *routes, const settings_t *settings,
+                             const char *device_endpoint)
 {
-    settings_expect_arguments(settings, settings->route_count > 0 ? 1 : 2, 2,
-                              "LISTEN-ENDPOINT DEVICE-ENDPOINT");
-    routes_t *routes = program_allocate(1, sizeof *routes);
-    routes->listener = links_endpoint(settings, settings->arguments[0]);
     for (size_t i = 0; i < settings->route_count; i++) {
         add_route(routes, settings, settings->routes[i]);
     }
-    routes->has_device_endpoint = settings->argument_count == 2;
+    routes->has_device_endpoint = device_endpoint != NULL;
     if (routes->has_device_endpoint) {
         routes->to_device_endpoint =
-            (frl_route_t){.line = line_to(routes, settings, settings->arguments[1]),
+            (frl_route_t){.line = line_to(routes, settings, device_endpoint),
                           .lenient = settings->lenient};
     }
     for (size_t i = 0; i < routes->route_count; i++) {
         routes->routes[i].lenient = settings->lenient;
     }
     return routes;
+}
+
+routes_t *routes_parse(const settings_t *settings)
+{
+    settings_expect_arguments(settings, settings->route_count > 0 ? 1 : 2, 2,
+                              "LISTEN-ENDPOINT DEVICE-ENDPOINT");
+    routes_t *routes = program_allocate(1, sizeof *routes);
+    routes->listener = links_endpoint(settings, settings->arguments[0]);
+    return add_devices(routes, settings,
+                       settings->argument_count == 2 ? settings->arguments[1] : NULL);
+}
+
+routes_t *routes_parse_devices(const settings_t *settings, const char *device_endpoint)
+{
+    return add_devices(program_allocate(1, sizeof(routes_t)), settings, device_endpoint);
 }
 
 static void add_to_device_endpoint(routes_t *routes, uint8_t first_unit, uint8_t last_unit)
@@ -184,7 +196,7 @@ static void open_listener(frl_bridge_config_t *config, const settings_t *setting
     config->slots = program_allocate(config->slot_count, sizeof *config->slots);
 }
 
-frl_bridge_config_t routes_open(const settings_t *settings, const routes_t *routes)
+frl_bridge_config_t routes_open_devices(const settings_t *settings, const routes_t *routes)
 {
     frl_bridge_config_t config = {
         .routes = routes->routes,
@@ -195,6 +207,12 @@ frl_bridge_config_t routes_open(const settings_t *settings, const routes_t *rout
         .on_unit = log_unit,
     };
     open_lines(&config, settings, routes);
+    return config;
+}
+
+frl_bridge_config_t routes_open(const settings_t *settings, const routes_t *routes)
+{
+    frl_bridge_config_t config = routes_open_devices(settings, routes);
     open_listener(&config, settings, &routes->listener);
     return config;
 }

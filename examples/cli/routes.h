@@ -37,6 +37,10 @@ void routes_add_other_units(routes_t *routes);
 /* Opens the endpoints. The device lines get the switches for odd devices. */
 frl_bridge_config_t routes_open(const settings_t *settings, const routes_t *routes);
 
+/* routes_parse() and routes_open() without a listener. `device_endpoint` may be NULL. */
+routes_t *routes_parse_devices(const settings_t *settings, const char *device_endpoint);
+frl_bridge_config_t routes_open_devices(const settings_t *settings, const routes_t *routes);
+
 void routes_log_counters(const frl_bridge_t *bridge);
 
 #endif

@@ -21,10 +21,12 @@ typedef struct {
     uint8_t *wire;
     uint32_t read_ms;
     uint32_t due_ms;
+    uint8_t first_bit; /* in `wire`; not 0 only after a split */
     uint8_t line;
     uint8_t status;
     frl_exception_t exception;
     bool has_data;
+    bool has_ever_answered;
     bool is_written;
 } frl_concentrator_poll_t;
 
@@ -41,8 +43,11 @@ typedef struct {
     uint32_t scanner_started_ms;
     uint32_t read_back_started_ms;
     uint32_t wake_ms;
+    uint32_t spared_until_ms;
     uint8_t line;
     bool has_probed;
+    bool is_spared;
+    bool has_live_unit;
 } frl_concentrator_poller_t;
 
 typedef struct {
@@ -55,7 +60,9 @@ typedef struct {
     const frl_read_limits_t *limits;
     size_t limit_count;
 
-    /* Memory: a poller for each line, and what frl_concentrator_measure() says. */
+    /* Memory: a poller for each line, and at least what frl_concentrator_measure() says. A merged
+     * read that a device refuses is split while there is a poll to spare; with a poll for each
+     * point there always is. */
     frl_concentrator_poller_t *pollers;
     frl_concentrator_poll_t *polls;
     size_t poll_count;
@@ -81,6 +88,9 @@ struct frl_concentrator {
     const frl_concentrator_config_t *config;
     size_t poll_count;
     size_t untried_count;
+    const struct frl_poll_watcher_ *watcher;
+    const struct frl_own_unit_ *own_unit;
+    void *owner; /* of those two */
 };
 
 /* How much memory the points and limits of a configuration need; it reads no other field. At most

@@ -74,6 +74,13 @@ frl_status_t frl_planner_init(frl_planner_t *planner, const frl_point_t *points,
 /* Gives the next read, or returns false after the last. */
 bool frl_planner_next(frl_planner_t *planner, frl_planned_read_t *read);
 
+/* For a read that a device has refused: cuts it in two between values, as evenly as it can. `read`
+ * keeps the first part, and `rest` gets the other; what nobody wants at the cut is left out. Both
+ * keep the period. `points` are the planner's. Returns false, and changes nothing, if the read is
+ * of a single value. */
+bool frl_planner_split(const frl_point_t *points, frl_planned_read_t *read,
+                       frl_planned_read_t *rest);
+
 /* The order that the planner needs, as a comparison of two frl_point_t for qsort(). */
 int frl_point_compare(const void *left, const void *right);
 

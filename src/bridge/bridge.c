@@ -5,10 +5,9 @@
 /* The millisecond clock must see every wrap of the microsecond one. */
 #define LONGEST_SLEEP_US UINT32_C(600000000)
 
-static bool is_valid(const frl_bridge_config_t *config)
+static bool can_take_requests(const frl_bridge_config_t *config)
 {
     if (config->connections == NULL || !frl_is_within_(config->connection_count, UINT16_MAX) ||
-        config->lines == NULL || !frl_is_within_(config->line_count, FRL_BRIDGE_MAX_LINES) ||
         config->slots == NULL || !frl_is_within_(config->slot_count, UINT16_MAX)) {
         return false;
     }
@@ -16,6 +15,14 @@ static bool is_valid(const frl_bridge_config_t *config)
         if (config->connections[i].link == NULL) {
             return false;
         }
+    }
+    return true;
+}
+
+static bool has_lines(const frl_bridge_config_t *config)
+{
+    if (config->lines == NULL || !frl_is_within_(config->line_count, FRL_BRIDGE_MAX_LINES)) {
+        return false;
     }
     for (size_t i = 0; i < config->line_count; i++) {
         if (config->lines[i].client == NULL) {
@@ -27,7 +34,13 @@ static bool is_valid(const frl_bridge_config_t *config)
 
 frl_status_t frl_bridge_init(frl_bridge_t *bridge, const frl_bridge_config_t *config)
 {
-    if (config == NULL || !is_valid(config)) {
+    return config != NULL && can_take_requests(config) ? frl_bridge_start_(bridge, config)
+                                                       : FRL_ERR_ARGUMENT;
+}
+
+frl_status_t frl_bridge_start_(frl_bridge_t *bridge, const frl_bridge_config_t *config)
+{
+    if (!has_lines(config)) {
         return FRL_ERR_ARGUMENT;
     }
     memset(bridge, 0, sizeof *bridge);
@@ -50,7 +63,7 @@ frl_status_t frl_bridge_init(frl_bridge_t *bridge, const frl_bridge_config_t *co
     return FRL_OK;
 }
 
-static void keep_time(frl_bridge_t *bridge, uint32_t now_us)
+void frl_bridge_keep_time_(frl_bridge_t *bridge, uint32_t now_us)
 {
     const uint32_t passed_ms = (now_us - bridge->clock_us) / 1000U;
 
@@ -64,7 +77,7 @@ uint32_t frl_bridge_poll(frl_bridge_t *bridge, uint32_t now_us)
     const frl_bridge_config_t *config = bridge->config;
     uint32_t sleep_us = LONGEST_SLEEP_US;
 
-    keep_time(bridge, now_us);
+    frl_bridge_keep_time_(bridge, now_us);
     for (size_t i = 0; i < config->connection_count; i++) {
         sleep_us = frl_sooner_(sleep_us, frl_bridge_serve_(bridge, (uint16_t)i, now_us));
     }

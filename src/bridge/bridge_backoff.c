@@ -25,6 +25,11 @@ void frl_bridge_count_down_(frl_bridge_t *bridge)
     }
 }
 
+bool frl_bridge_is_backed_off_(const frl_bridge_t *bridge, uint8_t unit)
+{
+    return bridge->misses[unit] >= MISSES_BEFORE_REST;
+}
+
 static void report(const frl_bridge_t *bridge, uint8_t unit, bool is_answering)
 {
     if (bridge->config->on_unit != NULL) {
@@ -48,7 +53,7 @@ static void note_miss(frl_bridge_t *bridge, uint8_t unit)
 
 static void note_answer(frl_bridge_t *bridge, uint8_t unit)
 {
-    const bool has_rested = bridge->misses[unit] >= MISSES_BEFORE_REST;
+    const bool has_rested = frl_bridge_is_backed_off_(bridge, unit);
 
     bridge->misses[unit] = 0;
     bridge->rest_ticks[unit] = 0;

@@ -8,6 +8,7 @@
 #include "../codec/codec_internal.h"
 #include "../core/core_internal.h"
 #include "../link/link_internal.h"
+#include "concentrator_feed.h"
 #include "ferrule/bridge.h"
 
 /* frl_bridge_slot_t.kind. Its `lines_left` has a bit for each line that has yet to finish it. */
@@ -28,7 +29,7 @@ struct frl_bridge_cache_ {
     /* Writes the reply over the request, and sets its length. */
     frl_exception_t (*answer)(const frl_bridge_t *bridge, uint8_t unit, uint8_t *pdu,
                               size_t *length);
-    /* A line's slot has been carried out. Its `head` has the first bytes of the request. */
+    /* A line's request has ended, well or not. Its `head` has the first bytes of the request. */
     void (*note_request)(frl_bridge_t *bridge, size_t line);
     /* Until this is true, the line's slot does not count as finished. */
     bool (*is_settled)(const frl_bridge_t *bridge, size_t line);
@@ -47,6 +48,14 @@ static inline bool frl_is_still_down_(const frl_client_t *client, const frl_requ
 {
     return last->status == FRL_ERR_PORT && frl_link_activity(client->link) == FRL_LINK_DOWN;
 }
+
+/* ---- bridge.c ---- */
+
+/* frl_bridge_init() for a concentrator that only polls, and so has no connections or slots. */
+frl_status_t frl_bridge_start_(frl_bridge_t *bridge, const frl_bridge_config_t *config);
+
+/* Brings `clock_ms` up to date. frl_bridge_poll() begins with it. */
+void frl_bridge_keep_time_(frl_bridge_t *bridge, uint32_t now_us);
 
 /* ---- bridge_route.c ---- */
 
@@ -68,6 +77,9 @@ void frl_bridge_count_down_(frl_bridge_t *bridge);
 
 /* Takes note of how a request to a unit has ended. */
 void frl_bridge_judge_unit_(frl_bridge_t *bridge, uint8_t unit, frl_status_t status);
+
+/* Whether the unit has timed out often enough to rest, and has not answered since. */
+bool frl_bridge_is_backed_off_(const frl_bridge_t *bridge, uint8_t unit);
 
 static inline bool frl_bridge_is_resting_(const frl_bridge_t *bridge, uint8_t unit)
 {

@@ -82,7 +82,8 @@ static void note_result(frl_bridge_t *bridge, size_t index)
         slot->exception = line->request.exception;
     } else if (line->request.status != FRL_OK) {
         note_failure(bridge, slot, line->request.status);
-    } else if (bridge->cache != NULL) {
+    }
+    if (bridge->cache != NULL) {
         bridge->cache->note_request(bridge, index);
     }
     line->is_settling = true;

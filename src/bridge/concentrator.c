@@ -2,78 +2,10 @@
 
 #include "../core/core_internal.h"
 
-#define DEFAULT_PERIOD_MS 1000U
 #define MAX_AGE_MS (7U * FRL_MAX_PERIOD_MS)
 
-static frl_status_t start_planner(frl_planner_t *planner, const frl_concentrator_config_t *config)
-{
-    return frl_planner_init(planner, config->points, config->point_count, config->limits,
-                            config->limit_count);
-}
-
-frl_status_t frl_concentrator_measure(const frl_concentrator_config_t *config, size_t *poll_count,
-                                      size_t *data_size)
-{
-    frl_planner_t planner;
-    frl_planned_read_t read;
-    const frl_status_t status = start_planner(&planner, config);
-
-    *poll_count = 0;
-    *data_size = 0;
-    while (frl_planner_next(&planner, &read)) {
-        *poll_count += 1U;
-        *data_size += frl_wire_size_(read.table, read.count);
-    }
-    return status;
-}
-
-/* The planner takes the default period for the shortest, which it may not be. */
-static uint32_t period_of(const frl_concentrator_config_t *config, const frl_planned_read_t *read)
-{
-    const uint32_t default_ms = config->period_ms == 0U ? DEFAULT_PERIOD_MS : config->period_ms;
-    uint32_t period_ms = config->max_age_ms == 0U ? FRL_NOT_WANTED : (config->max_age_ms + 1U) / 2U;
-
-    for (size_t i = 0; i < read->point_count; i++) {
-        const frl_point_t *point = &config->points[read->first_point + i];
-        if (point->access != FRL_WRITE_ONLY) {
-            period_ms =
-                frl_sooner_(period_ms, point->period_ms == 0U ? default_ms : point->period_ms);
-        }
-    }
-    return period_ms;
-}
-
-static frl_status_t plan_polls(frl_concentrator_t *concentrator)
-{
-    const frl_concentrator_config_t *config = concentrator->config;
-    frl_planner_t planner;
-    frl_planned_read_t read;
-    size_t used = 0;
-    const frl_status_t status = start_planner(&planner, config);
-
-    while (frl_planner_next(&planner, &read)) {
-        const frl_route_t *route = frl_bridge_route_(&config->bridge, read.unit);
-        const size_t size = frl_wire_size_(read.table, read.count);
-        read.period_ms = period_of(config, &read);
-        if (route == NULL || read.period_ms > FRL_MAX_PERIOD_MS) {
-            return FRL_ERR_ARGUMENT;
-        }
-        if (concentrator->poll_count == config->poll_count || size > config->data_size - used) {
-            return FRL_ERR_SPACE;
-        }
-        frl_concentrator_poll_t *poll = &config->polls[concentrator->poll_count++];
-        memset(poll, 0, sizeof *poll);
-        poll->read = read;
-        poll->wire = config->data + used;
-        poll->line = route->line;
-        poll->status = FRL_PENDING;
-        used += size;
-    }
-    return status;
-}
-
-frl_status_t frl_concentrator_init(frl_concentrator_t *concentrator,
-                                   const frl_concentrator_config_t *config)
+static frl_status_t start(frl_concentrator_t *concentrator, const frl_concentrator_config_t *config,
+                          frl_status_t (*start_bridge)(frl_bridge_t *, const frl_bridge_config_t *))
 {
     static const struct frl_bridge_cache_ cache = {frl_cache_screen_, frl_cache_answer_,
                                                    frl_poller_note_request_, frl_poller_is_settled_,
@@ -83,12 +15,12 @@ frl_status_t frl_concentrator_init(frl_concentrator_t *concentrator,
         config->data == NULL || config->max_age_ms > MAX_AGE_MS) {
         return FRL_ERR_ARGUMENT;
     }
+    memset(concentrator, 0, sizeof *concentrator);
     concentrator->config = config;
-    concentrator->poll_count = 0;
 
-    frl_status_t status = frl_bridge_init(&concentrator->bridge, &config->bridge);
+    frl_status_t status = start_bridge(&concentrator->bridge, &config->bridge);
     if (status == FRL_OK) {
-        status = plan_polls(concentrator);
+        status = frl_plan_polls_(concentrator);
     }
     if (status != FRL_OK) {
         return status;
@@ -99,6 +31,18 @@ frl_status_t frl_concentrator_init(frl_concentrator_t *concentrator,
         frl_poller_init_(concentrator, line);
     }
     return FRL_OK;
+}
+
+frl_status_t frl_concentrator_init(frl_concentrator_t *concentrator,
+                                   const frl_concentrator_config_t *config)
+{
+    return start(concentrator, config, frl_bridge_init);
+}
+
+frl_status_t frl_concentrator_start_(frl_concentrator_t *concentrator,
+                                     const frl_concentrator_config_t *config)
+{
+    return start(concentrator, config, frl_bridge_start_);
 }
 
 uint32_t frl_concentrator_poll(frl_concentrator_t *concentrator, uint32_t now_us)

@@ -13,14 +13,27 @@ static uint32_t end_of(const frl_concentrator_poll_t *poll)
     return (uint32_t)poll->read.address + poll->read.count;
 }
 
-bool frl_poll_is_fresh_(const frl_concentrator_t *concentrator, const frl_concentrator_poll_t *poll)
+static uint32_t fresh_for_ms(const frl_concentrator_t *concentrator,
+                             const frl_concentrator_poll_t *poll)
 {
+    const uint32_t age_ms = concentrator->bridge.clock_ms - poll->read_ms;
     uint32_t max_age_ms = concentrator->config->max_age_ms;
 
     if (max_age_ms == 0U) {
         max_age_ms = DEFAULT_AGE_PERIODS * poll->read.period_ms + DEFAULT_AGE_MARGIN_MS;
     }
-    return poll->has_data && concentrator->bridge.clock_ms - poll->read_ms < max_age_ms;
+    return poll->has_data && age_ms < max_age_ms ? max_age_ms - age_ms : 0U;
+}
+
+bool frl_poll_is_fresh_(const frl_concentrator_t *concentrator, const frl_concentrator_poll_t *poll)
+{
+    return fresh_for_ms(concentrator, poll) > 0U;
+}
+
+uint32_t frl_poll_valid_ms_(const frl_concentrator_t *concentrator,
+                            const frl_concentrator_poll_t *poll)
+{
+    return poll->status == FRL_OK ? fresh_for_ms(concentrator, poll) : 0U;
 }
 
 /* The index of the first poll that does not lie wholly before a point. */
@@ -64,14 +77,24 @@ static frl_exception_t check_range(const frl_concentrator_t *concentrator, size_
     return exception;
 }
 
-static void copy_range(const frl_concentrator_poll_t *poll, const frl_point_t *range, uint8_t *wire)
+const frl_concentrator_poll_t *frl_concentrator_find_(const frl_concentrator_t *concentrator,
+                                                      const frl_point_t *point)
+{
+    const size_t index = find_poll(concentrator, point);
+
+    return check_range(concentrator, index, point) == FRL_EX_ADDRESS
+               ? NULL
+               : &concentrator->config->polls[index];
+}
+
+void frl_poll_copy_(const frl_concentrator_poll_t *poll, const frl_point_t *range, uint8_t *wire)
 {
     memset(wire, 0, frl_wire_size_(range->table, range->count));
     for (size_t done = 0; done < range->count; poll++) {
         const size_t from = range->address + done - poll->read.address;
         const size_t count = frl_fewer_(range->count - done, poll->read.count - from);
         if (frl_is_bit_table_(range->table)) {
-            frl_copy_bits_(wire, done, poll->wire, from, count);
+            frl_copy_bits_(wire, done, poll->wire, poll->first_bit + from, count);
         } else {
             memcpy(wire + 2U * done, poll->wire + 2U * from, 2U * count);
         }
@@ -79,16 +102,26 @@ static void copy_range(const frl_concentrator_poll_t *poll, const frl_point_t *r
     }
 }
 
+static bool is_own_unit(const frl_concentrator_t *concentrator, uint8_t unit)
+{
+    return concentrator->own_unit != NULL && concentrator->own_unit->unit == unit;
+}
+
 frl_exception_t frl_concentrator_read(const frl_concentrator_t *concentrator, uint8_t unit,
                                       frl_table_t table, uint16_t address, uint16_t count,
                                       uint8_t *wire)
 {
+    if (is_own_unit(concentrator, unit)) {
+        return frl_is_bit_table_(table)
+                   ? FRL_EX_ADDRESS
+                   : concentrator->own_unit->read(concentrator->owner, address, count, wire);
+    }
     const frl_point_t range = {.unit = unit, .table = table, .address = address, .count = count};
     const size_t first = find_poll(concentrator, &range);
     const frl_exception_t exception = check_range(concentrator, first, &range);
 
     if (exception == FRL_EX_NONE) {
-        copy_range(&concentrator->config->polls[first], &range, wire);
+        frl_poll_copy_(&concentrator->config->polls[first], &range, wire);
     }
     return exception;
 }
@@ -163,14 +196,15 @@ frl_exception_t frl_cache_screen_(const frl_bridge_t *bridge, uint8_t unit, cons
 
     if (pdu[0] > FRL_FC_READ_INPUT) {
         const frl_written_t_ written = frl_written_by_(bridge, unit, pdu);
-        return screen_write(concentrator->config, &written);
+        return is_own_unit(concentrator, unit) ? FRL_EX_FUNCTION
+                                               : screen_write(concentrator->config, &written);
     }
     const frl_point_t range = range_read_by(unit, pdu);
     if (!frl_is_within_(range.count, frl_read_limit_(range.table))) {
         return FRL_EX_VALUE;
     }
     *is_cached =
-        !concentrator->config->forward_other_reads ||
+        !concentrator->config->forward_other_reads || is_own_unit(concentrator, unit) ||
         check_range(concentrator, find_poll(concentrator, &range), &range) != FRL_EX_ADDRESS;
     return FRL_EX_NONE;
 }

@@ -1,5 +1,5 @@
-/* The parts of a concentrator: concentrator_poller.c fills the polls' data, concentrator_cache.c
- * answers from it, and concentrator.c joins both to a bridge. */
+/* The parts of a concentrator: concentrator_plan.c makes the polls, concentrator_poller.c fills
+ * their data, concentrator_cache.c answers from it, and concentrator.c joins all to a bridge. */
 #ifndef FRL_CONCENTRATOR_PARTS_H
 #define FRL_CONCENTRATOR_PARTS_H
 
@@ -14,6 +14,14 @@ typedef struct {
     uint16_t address;
     uint16_t count; /* 0 if it is no write to a table */
 } frl_written_t_;
+
+/* ---- concentrator_plan.c ---- */
+
+frl_status_t frl_plan_polls_(frl_concentrator_t *concentrator);
+
+/* Makes two polls of one, the second right after it. Both keep their data and its age. False if it
+ * is a single value, or there is no poll to spare. */
+bool frl_split_poll_(frl_concentrator_t *concentrator, size_t index);
 
 /* ---- concentrator_cache.c ---- */
 

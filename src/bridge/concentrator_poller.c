@@ -5,10 +5,14 @@
 
 #include "../client/client_internal.h"
 #include "../core/core_internal.h"
+#include "../map/map_internal.h"
 
 #define RETRY_MS 1000U /* a failed read does not wait out a long period */
 #define LONGEST_WAIT_MS UINT32_C(600000)
 #define NEXT_SCAN_US 1000U
+#define USUAL_GUARD_MS 100U
+#define LONGEST_PROBE_MS 6000U /* what takes longer was a stall */
+#define SPARED_PER_PROBE 5U /* times as long as the probe took */
 
 /* The milliseconds until a time that is at most a period ahead; 0 once it has passed. */
 static uint32_t time_until(const frl_concentrator_t *concentrator, uint32_t due_ms)
@@ -27,12 +31,37 @@ static frl_concentrator_poll_t *poll_at(const frl_concentrator_poller_t *poller,
     return &poller->concentrator->config->polls[job];
 }
 
+/* The parts of a split read of bits share a byte, so each must leave the other's bits alone. A poll
+ * may move in its array meanwhile, which is why the request has its own copy of all that it needs.
+ */
+static size_t build_bits(frl_request_t *request, uint8_t *pdu)
+{
+    return frl_put_two_words_(pdu, request->table, request->address, request->count);
+}
+
+static frl_status_t accept_bits(frl_request_t *request, const uint8_t *pdu, size_t length)
+{
+    const size_t first_bit = request->extra[0];
+    const frl_status_t status =
+        frl_check_data_(request, pdu, length, frl_wire_size_(request->table, request->count));
+
+    if (status == FRL_OK) {
+        frl_copy_bits_(request->target, first_bit, pdu + 2, 0, request->count);
+    }
+    return status;
+}
+
 static void prepare_read(const frl_concentrator_poller_t *poller,
                          const frl_concentrator_poll_t *poll, frl_request_t *request)
 {
+    static const struct frl_operation_ bits = {build_bits, accept_bits, FRL_REPLY_NEEDED_};
     const frl_planned_read_t *read = &poll->read;
 
     frl_prepare_read(request, read->unit, read->table, read->address, read->count, poll->wire);
+    if (frl_is_bit_table_(read->table)) {
+        request->operation = &bits;
+        request->extra[0] = poll->first_bit;
+    }
     frl_bridge_direct_(&poller->concentrator->bridge, request, read->unit);
 }
 
@@ -57,6 +86,35 @@ static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_
             config->on_read(config->bridge.context, &poll->read, status, exception);
         }
     }
+    if (concentrator->watcher != NULL) {
+        concentrator->watcher->on_poll(concentrator->owner, poll);
+    }
+}
+
+/* Devices answer 02 to an address that they lack, and 02 or 03 to a read that is too long. Halving
+ * such a read again and again leaves the values that they do refuse on their own. */
+static bool split_if_refused(frl_concentrator_poller_t *poller, size_t job,
+                             const frl_request_t *request)
+{
+    frl_concentrator_t *concentrator = poller->concentrator;
+    frl_concentrator_poll_t *poll = poll_at(poller, job);
+    const bool is_refused =
+        request->status == FRL_ERR_EXCEPTION &&
+        (request->exception == FRL_EX_ADDRESS || request->exception == FRL_EX_VALUE);
+
+    if (!is_refused || !frl_split_poll_(concentrator, job)) {
+        return false;
+    }
+    poll[0].due_ms = concentrator->bridge.clock_ms;
+    poll[1].due_ms = concentrator->bridge.clock_ms;
+    poller->written_count += poll->is_written ? 1U : 0U;
+    for (size_t line = 0; line < concentrator->config->bridge.line_count; line++) {
+        frl_concentrator_poller_t *each = &concentrator->config->pollers[line];
+        frl_scanner_insert_after_(&each->scanner, job);
+        frl_scanner_insert_after_(&each->read_back, job);
+    }
+    frl_bridge_judge_unit_(&concentrator->bridge, poll->read.unit, request->status);
+    return true;
 }
 
 /* Data is as old as its request, since the device may have taken it at any time from then on. */
@@ -65,8 +123,10 @@ static void note_read(frl_concentrator_t *concentrator, frl_concentrator_poll_t 
 {
     if (request->status == FRL_OK) {
         poll->has_data = true;
+        poll->has_ever_answered = true;
         poll->read_ms = started_ms;
     }
+    poll->has_ever_answered = poll->has_ever_answered || request->status == FRL_ERR_EXCEPTION;
     frl_bridge_judge_unit_(&concentrator->bridge, poll->read.unit, request->status);
     note_status(concentrator, poll, request->status,
                 request->status == FRL_ERR_EXCEPTION ? request->exception : FRL_EX_NONE);
@@ -74,25 +134,53 @@ static void note_read(frl_concentrator_t *concentrator, frl_concentrator_poll_t 
 
 /* ---- Reading by period ---- */
 
-/* Units that have timed out get one request between them in each scan, and take turns at it. */
-static bool take_probe(frl_concentrator_poller_t *poller, size_t job)
+/* Units that have timed out get one request between them in each scan, and take turns at it.
+ * Returns 0 if this job may have it, or else the wait. */
+static uint32_t take_probe(frl_concentrator_poller_t *poller, size_t job, uint8_t unit)
 {
-    if (poller->has_probed || job < poller->next_probe) {
-        return false;
+    const frl_concentrator_t *concentrator = poller->concentrator;
+
+    if (poller->is_spared && frl_bridge_is_backed_off_(&concentrator->bridge, unit)) {
+        return sleep_until(concentrator, poller->spared_until_ms) + NEXT_SCAN_US;
+    }
+    if (poller->has_probed || (job < poller->next_probe && !poller->is_spared)) {
+        return NEXT_SCAN_US;
     }
     poller->has_probed = true;
-    poller->next_probe = job + 1U;
-    return true;
+    if (!poller->is_spared) {
+        poller->next_probe = job + 1U;
+    }
+    return 0;
 }
 
+/* The turn passes on only between scans, so that no unit is left out. */
 static void end_periodic_scan(void *owner)
 {
     frl_concentrator_poller_t *poller = owner;
 
-    if (!poller->has_probed) {
+    if (poller->is_spared) {
+        poller->is_spared = time_until(poller->concentrator, poller->spared_until_ms) > 0U;
+    } else if (!poller->has_probed) {
         poller->next_probe = 0;
     }
     poller->has_probed = false;
+}
+
+/* After a probe in vain, a line with live units is spared the next for a while. */
+static void spare_line(frl_concentrator_poller_t *poller, uint8_t unit, frl_status_t status)
+{
+    const frl_bridge_t *bridge = &poller->concentrator->bridge;
+
+    if (status == FRL_OK) {
+        poller->has_live_unit = true;
+    } else if (status == FRL_ERR_TIMEOUT && poller->has_live_unit &&
+               frl_bridge_is_backed_off_(bridge, unit)) {
+        const uint32_t took_ms = bridge->clock_ms - poller->scanner_started_ms + USUAL_GUARD_MS;
+        poller->spared_until_ms =
+            bridge->clock_ms + SPARED_PER_PROBE * frl_sooner_(took_ms, LONGEST_PROBE_MS);
+        poller->is_spared = true;
+        poller->has_live_unit = false;
+    }
 }
 
 static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request)
@@ -113,8 +201,11 @@ static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request
         note_status(concentrator, poll, is_down ? FRL_ERR_PORT : FRL_ERR_TIMEOUT, FRL_EX_NONE);
         return sleep_until(concentrator, poll->due_ms);
     }
-    if (frl_bridge_is_suspect_(bridge, poll->read.unit) && !take_probe(poller, job)) {
-        return NEXT_SCAN_US;
+    const uint32_t probe_us = frl_bridge_is_suspect_(bridge, poll->read.unit)
+                                  ? take_probe(poller, job, poll->read.unit)
+                                  : 0U;
+    if (probe_us > 0U) {
+        return probe_us;
     }
 
     /* Keeping the beat stops small delays from adding up; a whole period behind, it starts anew. */
@@ -128,8 +219,27 @@ static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request
 
 static void finish_periodic(void *owner, size_t job, const frl_request_t *request)
 {
-    const frl_concentrator_poller_t *poller = owner;
-    note_read(poller->concentrator, poll_at(poller, job), request, poller->scanner_started_ms);
+    frl_concentrator_poller_t *poller = owner;
+    frl_concentrator_poll_t *poll = poll_at(poller, job);
+
+    if (split_if_refused(poller, job, request)) {
+        return;
+    }
+    note_read(poller->concentrator, poll, request, poller->scanner_started_ms);
+    if (poller->concentrator->watcher != NULL) {
+        spare_line(poller, poll->read.unit, request->status);
+    }
+}
+
+void frl_concentrator_hasten_(frl_concentrator_t *concentrator, uint8_t unit)
+{
+    for (size_t job = 0; job < concentrator->poll_count; job++) {
+        frl_concentrator_poll_t *poll = &concentrator->config->polls[job];
+        if (poll->read.unit == unit) {
+            poll->due_ms = concentrator->bridge.clock_ms;
+            concentrator->config->pollers[poll->line].wake_ms = poll->due_ms;
+        }
+    }
 }
 
 /* ---- Reading back ---- */
@@ -166,8 +276,10 @@ static void finish_read_back(void *owner, size_t job, const frl_request_t *reque
     frl_concentrator_poller_t *poller = owner;
     frl_concentrator_poll_t *poll = poll_at(poller, job);
 
-    forget_written(poller, poll);
-    note_read(poller->concentrator, poll, request, poller->read_back_started_ms);
+    if (!split_if_refused(poller, job, request)) {
+        forget_written(poller, poll);
+        note_read(poller->concentrator, poll, request, poller->read_back_started_ms);
+    }
 }
 
 static void end_read_back_scan(void *owner)
@@ -175,6 +287,15 @@ static void end_read_back_scan(void *owner)
     (void)owner;
 }
 
+/* Only these three exceptions say that a request has changed nothing. */
+static bool was_turned_down(const frl_request_t *request)
+{
+    return request->status == FRL_ERR_EXCEPTION && request->exception >= FRL_EX_FUNCTION &&
+           request->exception <= FRL_EX_VALUE;
+}
+
+/* A write that has failed may have been carried out all the same. Its sender does not wait for a
+ * read-back, which would likely time out too, but the old data is no longer served. */
 void frl_poller_note_request_(frl_bridge_t *bridge, size_t line)
 {
     const frl_concentrator_t *concentrator = frl_concentrator_of_(bridge);
@@ -182,13 +303,23 @@ void frl_poller_note_request_(frl_bridge_t *bridge, size_t line)
     const frl_written_t_ written = frl_written_by_(bridge, carrier->slot->unit, carrier->head);
     frl_concentrator_poller_t *poller = &concentrator->config->pollers[line];
 
+    if (was_turned_down(&carrier->request)) {
+        return;
+    }
     for (size_t job = 0; job < concentrator->poll_count; job++) {
         frl_concentrator_poll_t *poll = poll_at(poller, job);
         const frl_planned_read_t *read = &poll->read;
-        if (poll->line == line &&
-            frl_written_touches_(&written, read->unit, read->table, read->address, read->count)) {
+        if (poll->line != line ||
+            !frl_written_touches_(&written, read->unit, read->table, read->address, read->count)) {
+            continue;
+        }
+        if (carrier->request.status == FRL_OK) {
             poll->is_written = true;
             poller->written_count++;
+        } else {
+            poll->has_data = false;
+            poll->due_ms = bridge->clock_ms;
+            poller->wake_ms = bridge->clock_ms;
         }
     }
 }

@@ -168,3 +168,40 @@ bool frl_planner_next(frl_planner_t *planner, frl_planned_read_t *read)
     }
     return false;
 }
+
+/* The first wanted value from `index` on. A read ends with one, so it is there. */
+static value_t next_wanted(const frl_planner_t *planner, size_t index)
+{
+    value_t value = value_at(planner, index);
+
+    while (value.period_ms == FRL_NOT_WANTED) {
+        value = value_at(planner, value.after);
+    }
+    return value;
+}
+
+bool frl_planner_split(const frl_point_t *points, frl_planned_read_t *read,
+                       frl_planned_read_t *rest)
+{
+    const size_t after = read->first_point + read->point_count;
+    const size_t middle = read->first_point + read->point_count / 2U;
+    const frl_planner_t part = {.points = points, .point_count = after};
+    value_t before_cut = value_at(&part, read->first_point);
+
+    if (before_cut.after == after) {
+        return false;
+    }
+    value_t after_cut = next_wanted(&part, before_cut.after);
+    while (after_cut.after <= middle) {
+        before_cut = after_cut;
+        after_cut = next_wanted(&part, before_cut.after);
+    }
+    *rest = *read;
+    rest->address = after_cut.first->address;
+    rest->count = (uint16_t)((uint32_t)read->address + read->count - rest->address);
+    rest->first_point = (size_t)(after_cut.first - points);
+    rest->point_count = after - rest->first_point;
+    read->count = (uint16_t)(before_cut.end - read->address);
+    read->point_count = before_cut.after - read->first_point;
+    return true;
+}

@@ -36,6 +36,14 @@ static inline void frl_scanner_restart_(frl_scanner_t_ *scanner)
     scanner->next = 0;
 }
 
+/* The list has got a new job right after `job`. The scan keeps its place. */
+static inline void frl_scanner_insert_after_(frl_scanner_t_ *scanner, size_t job)
+{
+    scanner->count++;
+    scanner->current += scanner->current > job ? 1U : 0U;
+    scanner->next += scanner->next > job + 1U ? 1U : 0U;
+}
+
 /* Ends the request under way, if any. The next poll finishes it, with FRL_ERR_CANCELLED. */
 static inline void frl_scanner_give_up_(frl_scanner_t_ *scanner)
 {

@@ -174,6 +174,26 @@ static void a_write_carries_the_verdict_of_the_device(void **state)
     rig_ask(0, "01 41", "01 C1 01");
 }
 
+static frl_exception_t lose_reply(const frl_access_t *access)
+{
+    (void)access;
+    rig.devices[1].station.is_unplugged = true;
+    return FRL_EX_NONE;
+}
+
+static void a_write_whose_reply_is_lost_leaves_no_old_value(void **state)
+{
+    static const frl_hooks_t hooks = {.after_write = lose_reply};
+    (void)state;
+    START(plant);
+    rig.devices[1].blocks[1].hooks = &hooks;
+    rig_ask(0, "02 06 00 10 00 2A", "02 86 0B");
+    rig_ask(0, "02 03 00 10 00 01", "02 83 0B");
+    rig.devices[1].station.is_unplugged = false;
+    frl_sim_run(&rig.sim, MS(300));
+    rig_ask(0, "02 03 00 10 00 01", "02 03 02 00 2A");
+}
+
 static void a_write_that_cannot_be_read_back_leaves_no_old_value(void **state)
 {
     (void)state;
@@ -389,6 +409,7 @@ int main(void)
         rig_test(pipelined_reads_and_writes_keep_their_order),
         rig_test(a_write_carries_the_verdict_of_the_device),
         rig_test(a_write_that_cannot_be_read_back_leaves_no_old_value),
+        rig_test(a_write_whose_reply_is_lost_leaves_no_old_value),
         rig_test(a_read_only_point_is_never_written),
         rig_test(a_broadcast_is_read_back_from_every_unit),
         rig_test(a_stream_of_writes_starves_no_poll),
