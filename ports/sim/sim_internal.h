@@ -79,6 +79,9 @@ unsigned frl_sim_decode_(const frl_line_t *format, unsigned pattern); /* gives a
 
 /* ---- Lines ---- */
 
+/* Clears a station and joins it to the wire. It has no stream yet. */
+void frl_sim_attach_(frl_sim_line_t *line, frl_sim_station_t *station);
+
 bool frl_sim_chance_(frl_sim_line_t *line, uint32_t ppm);
 
 /* The bits of a character that the line's faults flip. */

@@ -256,6 +256,20 @@ static uint32_t poll_line(void *context, uint32_t now_us)
     return FRL_FOREVER;
 }
 
+void frl_sim_attach_(frl_sim_line_t *line, frl_sim_station_t *station)
+{
+    frl_sim_station_t **place = &line->stations;
+    while (*place != NULL) {
+        place = &(*place)->next;
+    }
+    memset(station, 0, sizeof *station);
+    station->format = frl_sim_format_(&line->config.line);
+    station->line = line;
+    station->burst_ns = NEVER;
+    station->idle_ns = NEVER;
+    *place = station;
+}
+
 void frl_sim_add_line(frl_sim_t *sim, frl_sim_line_t *line, const frl_sim_line_config_t *config)
 {
     memset(line, 0, sizeof *line);
@@ -264,6 +278,6 @@ void frl_sim_add_line(frl_sim_t *sim, frl_sim_line_t *line, const frl_sim_line_c
     }
     line->sim = sim;
     line->random = line->config.seed;
-    frl_sim_add_station(line, &line->injector, NULL);
+    frl_sim_attach_(line, &line->injector);
     frl_sim_add_medium_(sim, &line->task, poll_line, line);
 }

@@ -1,8 +1,6 @@
 /* A station as its owner sees it: a UART with an RS-485 driver. */
 #include "sim_internal.h"
 
-#include <string.h>
-
 static size_t station_read(void *context, uint8_t *bytes, size_t capacity, unsigned *events)
 {
     frl_sim_station_t *station = context;
@@ -99,19 +97,10 @@ void frl_sim_add_station(frl_sim_line_t *line, frl_sim_station_t *station,
                                               .is_sent = station_is_sent,
                                               .set_driver = station_set_driver,
                                               .set_line = station_set_line};
-    frl_sim_station_t **place = &line->stations;
-    while (*place != NULL) {
-        place = &(*place)->next;
-    }
-    memset(station, 0, sizeof *station);
+    frl_sim_attach_(line, station);
     if (config != NULL) {
         station->config = *config;
     }
     station->stream.ops = station->config.bare ? &bare_ops : &full_ops;
     station->stream.context = station;
-    station->format = frl_sim_format_(&line->config.line);
-    station->line = line;
-    station->burst_ns = NEVER;
-    station->idle_ns = NEVER;
-    *place = station;
 }
