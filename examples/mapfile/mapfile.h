@@ -77,6 +77,9 @@ const char *mapfile_type_text(char out[MAPFILE_TYPE_SIZE], const mapfile_format_
 /* Prints any text as a JSON string, with its quotes. Bytes that are not UTF-8 count as Latin-1. */
 void mapfile_print_json_string(FILE *out, const char *text);
 
+/* Prints one cell of a CSV file. Unless it is a number, no spreadsheet takes it for a formula. */
+void mapfile_print_csv_cell(FILE *out, const char *text, bool is_number);
+
 /* ---- Maps ---- */
 
 /* One row. */

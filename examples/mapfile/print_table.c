@@ -66,7 +66,7 @@ static void fill_row(row_t *row, const mapfile_point_t *point)
 
 /* An apostrophe keeps text from being a formula. A spreadsheet that expects semicolons starts a
  * cell after each, whatever our quotes say, so those places are guarded too. */
-static void print_csv_cell(FILE *out, const char *text, bool is_number)
+void mapfile_print_csv_cell(FILE *out, const char *text, bool is_number)
 {
     const char *quote = strpbrk(text, ",;\"") != NULL ? "\"" : "";
     (void)fputs(quote, out);
@@ -85,8 +85,9 @@ static void print_csv_cell(FILE *out, const char *text, bool is_number)
 static void print_csv_row(FILE *out, const char *const cells[COLUMN_COUNT], bool value_is_number)
 {
     for (int column = 0; column < COLUMN_COUNT; column++) {
-        print_csv_cell(out, cells[column],
-                       column == COLUMN_SCALE || (column == COLUMN_VALUE && value_is_number));
+        mapfile_print_csv_cell(out, cells[column],
+                               column == COLUMN_SCALE ||
+                                   (column == COLUMN_VALUE && value_is_number));
         (void)fputc(column + 1 < COLUMN_COUNT ? ',' : '\n', out);
     }
 }
