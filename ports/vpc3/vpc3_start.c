@@ -148,6 +148,16 @@ void frl_vpc3_configure_(const frl_vpc3_t *vpc3, const uint8_t *identifiers, siz
     frl_vpc3_set_(vpc3, VPC3_READ_CFG_LENGTH, (unsigned)length);
 }
 
+static void forget_last_run(frl_vpc3_t *vpc3)
+{
+    const frl_dp_chip_t chip = vpc3->chip;
+    const frl_vpc3_config_t *config = vpc3->config;
+
+    memset(vpc3, 0, sizeof *vpc3);
+    vpc3->chip = chip;
+    vpc3->config = config;
+}
+
 frl_status_t frl_vpc3_start_(void *context, const frl_dp_setup_t *setup)
 {
     frl_vpc3_t *vpc3 = context;
@@ -161,7 +171,7 @@ frl_status_t frl_vpc3_start_(void *context, const frl_dp_setup_t *setup)
     if (setup->bare_parameters) {
         return FRL_ERR_UNSUPPORTED;
     }
-    (void)frl_vpc3_init(vpc3, vpc3->config);
+    forget_last_run(vpc3);
     const frl_status_t status = take_offline(vpc3);
     if (status != FRL_OK) {
         return status;

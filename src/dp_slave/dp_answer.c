@@ -7,16 +7,6 @@ enum {
     ACKNOWLEDGE = DP_SC
 };
 
-void frl_dp_sample_inputs_(frl_dp_slave_t *slave)
-{
-    if (slave->has_next_inputs) {
-        const frl_dp_payload_t_ old = slave->inputs;
-        slave->inputs = slave->next_inputs;
-        slave->next_inputs = old;
-        slave->has_next_inputs = false;
-    }
-}
-
 static const frl_dp_payload_t_ *current_inputs(frl_dp_slave_t *slave)
 {
     if (!(slave->modes & DP_DIAG1_FREEZE)) {

@@ -4,6 +4,16 @@
 
 #define WATCHDOG_UNIT_US UINT32_C(10000)
 
+void frl_dp_sample_inputs_(frl_dp_slave_t *slave)
+{
+    if (slave->has_next_inputs) {
+        const frl_dp_payload_t_ old = slave->inputs;
+        slave->inputs = slave->next_inputs;
+        slave->next_inputs = old;
+        slave->has_next_inputs = false;
+    }
+}
+
 static void clear_outputs(frl_dp_slave_t *slave)
 {
     slave->has_held_outputs = false;
