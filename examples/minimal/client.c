@@ -25,7 +25,7 @@ int main(int argc, char **argv)
         frl_posix_serial_open(&serial, &loop, &device) != FRL_OK ||
         frl_rtu_init(&rtu, &serial.stream, &link_config) != FRL_OK ||
         frl_client_init(&client, &config, &rtu.link) != FRL_OK) {
-        perror(device.path);
+        perror("cannot open the port");
         return 1;
     }
     frl_prepare_read_values(&request, 17, FRL_INPUT, 10, 1, FRL_TYPE_F32, FRL_ABCD, &temperature);

@@ -31,7 +31,7 @@ int main(int argc, char **argv)
         frl_posix_serial_open(&serial, &loop, &device) != FRL_OK ||
         frl_rtu_init(&rtu, &serial.stream, &link_config) != FRL_OK ||
         frl_server_init(&server, &config, &rtu.link) != FRL_OK) {
-        perror(device.path);
+        perror("cannot open the port");
         return 1;
     }
     puts("ready");

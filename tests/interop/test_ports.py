@@ -35,7 +35,7 @@ def test_the_minimal_programs_name_what_went_wrong(pty_pair):
     assert "time-out" in run("minimal-client", pty_pair().a, status=1).stderr
     for name in ("minimal-client", "minimal-server"):
         assert "usage" in run(name, status=2).stderr
-        assert "/dev/null" in run(name, "/dev/null", status=1).stderr
+        assert "cannot open the port" in run(name, "/dev/null", status=1).stderr
 
 
 def answers(path):
