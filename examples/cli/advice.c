@@ -1,9 +1,12 @@
 #include "advice.h"
 
 #include "program.h"
+#include "trace.h"
 
 #include <stdio.h>
-#include <string.h>
+
+#define WIDEST_VALUE 4U /* registers */
+#define PROBE_TIMEOUT_MS 500U
 
 const char *advice_cause(char out[CAUSE_SIZE], frl_status_t status, frl_exception_t exception)
 {
@@ -32,15 +35,30 @@ const char *advice_range(char out[RANGE_SIZE], frl_table_t table, uint16_t addre
     return out;
 }
 
-void advice_report(const session_t *session, const outcome_t *outcome)
+const char *advice_outcome(char out[CAUSE_SIZE], const outcome_t *outcome)
 {
-    const int error = outcome->status == FRL_ERR_PORT ? *session->link->error : 0;
-    char range[RANGE_SIZE];
+    if (outcome->status == FRL_ERR_PORT && outcome->is_on_network) {
+        snprintf(out, CAUSE_SIZE, "%s", outcome->was_sent ? "connection lost" : "no connection");
+        return out;
+    }
+    return advice_cause(out, outcome->status, outcome->exception);
+}
+
+void advice_report(const outcome_t *outcome)
+{
+    const bool has_name = outcome->name != NULL;
+    const bool has_error = outcome->port_error != 0;
+    char range[RANGE_SIZE] = "";
     char cause[CAUSE_SIZE];
-    program_log("unit %u, %s: %s%s%s", outcome->unit,
-                advice_range(range, outcome->table, outcome->address, outcome->count),
-                advice_cause(cause, outcome->status, outcome->exception), error != 0 ? ": " : "",
-                error != 0 ? strerror(error) : "");
+    char heard[HEARD_TEXT_SIZE];
+    if (outcome->count > 0) {
+        advice_range(range, outcome->table, outcome->address, outcome->count);
+    }
+    program_log("unit %u%s%s%s%s: %s%s%s%s%s", outcome->unit, outcome->count > 0 ? ", " : "",
+                has_name ? outcome->name : "", has_name ? " at " : "", range,
+                advice_outcome(cause, outcome), has_error ? ": " : "",
+                has_error ? endpoint_error_text(outcome->port_error) : "",
+                outcome->heard.count > 0 ? "; heard " : "", heard_text(heard, &outcome->heard));
 }
 
 static void suggest_other_table(const outcome_t *outcome)
@@ -70,10 +88,59 @@ static void suggest_for_function(const outcome_t *outcome)
     }
 }
 
-static void suggest_for_address(const outcome_t *outcome)
+/* Asks for nothing but the device's verdict. */
+static frl_status_t probe(const session_t *session, const outcome_t *outcome, uint16_t address,
+                          uint16_t count)
 {
+    uint8_t wire[2 * WIDEST_VALUE];
+    frl_request_t request;
+    frl_prepare_read(&request, outcome->unit, outcome->table, address, count, wire);
+    request.timeout_ms = PROBE_TIMEOUT_MS;
+    return session_run(session, &request);
+}
+
+/* Devices refuse half a float as they refuse an address that they lack. Only a read of the whole
+ * value tells the two apart. Returns whether it found one. */
+static bool suggest_wider_value(const session_t *session, const outcome_t *outcome)
+{
+    const size_t count = outcome->count;
+    frl_status_t status = FRL_ERR_EXCEPTION;
+    for (size_t width = 2U * count; width <= WIDEST_VALUE; width *= 2U) {
+        for (size_t back = 0; back < width && back <= outcome->address; back += count) {
+            const uint16_t start = (uint16_t)(outcome->address - back);
+            char range[RANGE_SIZE];
+            status = status == FRL_ERR_EXCEPTION ? probe(session, outcome, start, (uint16_t)width)
+                                                 : status;
+            if (status == FRL_OK) {
+                program_hint("That is part of a wider value, which the device gives only whole.");
+                program_hint("Try %s with --type %s.",
+                             advice_range(range, outcome->table, start, 1),
+                             width == 2U ? "f32, u32 or i32" : "f64, u64 or i64");
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void suggest_for_address(const session_t *session, const outcome_t *outcome)
+{
+    const bool is_plain_register = outcome->table >= FRL_HOLDING && !outcome->is_wide;
+    const bool may_probe = is_plain_register && session->settings->every_ms == 0;
     const uint16_t neighbour = (uint16_t)(outcome->address > 0 ? outcome->address - 1 : 1);
     char range[RANGE_SIZE];
+    if (may_probe && outcome->is_write && outcome->count <= WIDEST_VALUE &&
+        probe(session, outcome, outcome->address, outcome->count) == FRL_OK) {
+        program_hint("It can be read, so it is read-only, or part of a wider value that needs its "
+                     "--type.");
+        return;
+    }
+    if (may_probe && suggest_wider_value(session, outcome)) {
+        return;
+    }
+    if (is_plain_register && !may_probe) {
+        program_hint("Part of a wider value? Give its --type.");
+    }
     program_hint("Off by one? Many manuals count from 1, the wire counts from 0. Try %s.",
                  advice_range(range, outcome->table, neighbour, 1));
     if (outcome->is_write) {
@@ -81,22 +148,20 @@ static void suggest_for_address(const outcome_t *outcome)
     } else {
         suggest_other_table(outcome);
     }
-    if (outcome->table >= FRL_HOLDING) {
-        program_hint("Part of a wider value? Give its --type.");
-    }
-    if (outcome->count > 1 && !outcome->is_write) {
-        program_hint("One missing address refuses a whole request: read fewer, or try --max-read.");
-    }
 }
 
-static void suggest_for_exception(const outcome_t *outcome)
+static void suggest_for_exception(const session_t *session, const outcome_t *outcome)
 {
+    if (outcome->count == 0 && outcome->exception <= FRL_EX_VALUE) {
+        program_hint("The device lacks that function, or what it names: see its manual.");
+        return;
+    }
     switch (outcome->exception) {
     case FRL_EX_FUNCTION:
         suggest_for_function(outcome);
         break;
     case FRL_EX_ADDRESS:
-        suggest_for_address(outcome);
+        suggest_for_address(session, outcome);
         break;
     case FRL_EX_VALUE:
         program_hint("%s", outcome->is_write
@@ -134,43 +199,77 @@ static void suggest_for_timeout(const session_t *session)
             program_hint(
                 "If the adapter does not hear itself, ,echo swallows the reply: leave it out.");
         }
-    } else if (endpoint->kind == ENDPOINT_RTU_TCP) {
+    } else if (trace_frame_kind(endpoint) == FRL_FRAME_RTU) {
         program_hint("Check the unit id, and the serial server's baud rate, format and wiring.");
-        program_hint("If it speaks Modbus TCP, write tcp: in place of rtu-tcp:.");
+        program_hint("If it speaks Modbus TCP or UDP, leave the rtu- out of the endpoint.");
     } else {
         program_hint(
             "Check the port and the unit id: devices want 1, 0 or 255, gateways that of a device.");
-        program_hint(
-            "A transparent serial server needs rtu-tcp:; some devices --ignore-transaction-id.");
+        program_hint("A transparent serial server needs rtu-tcp:.");
     }
     program_hint("A slow device needs a longer --timeout.");
 }
 
+/* Returns false if the bytes show nothing that an option would mend. */
+static bool suggest_for_quirk(const session_t *session, const outcome_t *outcome)
+{
+    const settings_t *settings = session->settings;
+    const quirk_t quirk = outcome->heard.quirk;
+    if (quirk == QUIRK_ECHO && endpoint_is_serial(&session->endpoint) && !session->endpoint.echo) {
+        program_hint("That is the request itself: the adapter hears what it sends. Add ,echo to "
+                     "the endpoint.");
+    } else if (quirk == QUIRK_CRC_SWAPPED) {
+        program_hint("The two bytes of its CRC are the other way round.");
+    } else if (quirk == QUIRK_OTHER_TRANSACTION && !settings->ignore_transaction_id) {
+        program_hint("That has another transaction id. A late reply needs a longer --timeout; a");
+        program_hint("device that always returns a wrong id needs --ignore-transaction-id.");
+    } else if (quirk == QUIRK_TWICE_THE_DATA) {
+        program_hint("That is twice the data: the device has 32 bits at each address.");
+    } else if (quirk == QUIRK_SURPLUS && !settings->lenient) {
+        program_hint("The reply is too long; --lenient drops the surplus.");
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void suggest_for_port(const outcome_t *outcome)
+{
+    if (!outcome->is_on_network) {
+        program_hint("Is the adapter plugged in?");
+    } else if (outcome->was_sent) {
+        program_hint("The other side hung up. It may take one client only, or drop idle ones;");
+        program_hint("--retries connects and asks again.%s",
+                     outcome->is_write ? " The write may have been carried out." : "");
+    } else {
+        program_hint("Check the host and the port, and that the device is switched on.");
+    }
+}
+
 void advice_suggest(const session_t *session, const outcome_t *outcome)
 {
+    if (suggest_for_quirk(session, outcome)) {
+        return;
+    }
     switch (outcome->status) {
     case FRL_ERR_EXCEPTION:
-        suggest_for_exception(outcome);
+        suggest_for_exception(session, outcome);
         break;
     case FRL_ERR_TIMEOUT:
         suggest_for_timeout(session);
         break;
+    case FRL_ERR_PORT:
+        suggest_for_port(outcome);
+        break;
     case FRL_ERR_LINE:
     case FRL_ERR_CHECKSUM:
-        program_hint(
-            "Bytes came, but damaged. Check baud rate, format and termination, and that no two");
-        program_hint(
-            "devices share a unit id. If the adapter hears itself, add ,echo to the endpoint.");
-        program_hint(
-            "If a radio or USB link cuts frames apart, raise --gap. --trace shows the bytes.");
+        program_hint("Bytes came, but damaged. Check baud rate, format and termination, and that");
+        program_hint("no two devices share a unit id. If a radio or USB link cuts frames apart,");
+        program_hint("raise --gap.");
         break;
     case FRL_ERR_LENGTH:
     case FRL_ERR_REPLY:
-        program_hint("The reply does not fit the request; --trace shows it.%s",
-                     outcome->is_write ? "" : " --lenient accepts a long one.");
-        if (endpoint_is_serial(&session->endpoint) && !session->endpoint.echo) {
-            program_hint("If it is the request itself, add ,echo to the endpoint.");
-        }
+        program_hint("The reply does not fit the request; --trace explains both.");
         break;
     case FRL_ERR_BUSY:
         program_hint(

@@ -6,6 +6,7 @@
 
 extern const command_t read_command;
 extern const command_t write_command;
+extern const command_t raw_command;
 extern const command_t serve_command;
 extern const command_t scan_command;
 extern const command_t decode_command;

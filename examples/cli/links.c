@@ -33,7 +33,11 @@ frl_link_config_t links_config(const settings_t *settings, const endpoint_t *end
 
 endpoint_t links_endpoint(const settings_t *settings, const char *text)
 {
-    endpoint_t endpoint = endpoint_from(text);
+    endpoint_t endpoint;
+    if (endpoint_parse(text, &endpoint) != NULL) {
+        settings_refuse_short_options(settings);
+    }
+    endpoint = endpoint_from(text);
     endpoint.strict = settings->strict_timing;
     return endpoint;
 }
@@ -60,4 +64,10 @@ frl_client_t *links_client(const settings_t *settings, endpoint_link_t *link, bo
 bool links_has_broadcast(const settings_t *settings, const endpoint_t *endpoint)
 {
     return !settings->no_broadcast && trace_frame_kind(endpoint) != FRL_FRAME_TCP;
+}
+
+void links_refuse_broadcast(void)
+{
+    program_misused("unit 0 is a broadcast, which nobody answers; for a device that does answer to "
+                    "0, add --no-broadcast");
 }

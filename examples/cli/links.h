@@ -22,4 +22,7 @@ frl_client_t *links_client(const settings_t *settings, endpoint_link_t *link, bo
 /* Whether unit 0 is a broadcast there. */
 bool links_has_broadcast(const settings_t *settings, const endpoint_t *endpoint);
 
+/* For a request to that unit which needs a reply. */
+void links_refuse_broadcast(void) __attribute__((noreturn));
+
 #endif

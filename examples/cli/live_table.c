@@ -1,7 +1,11 @@
 #include "live_table.h"
 
+#include "advice.h"
 #include "output.h"
+#include "printable.h"
+#include "program.h"
 #include "terminal.h"
+#include "values.h"
 
 #include <string.h>
 
@@ -14,7 +18,9 @@
 #define PLAIN "\033[m"
 
 #define OTHER_LINES 5 /* two of status, the titles, what did not fit, and the cursor's */
-#define VALUE_WIDTH 14
+#define LEAST_VALUE_WIDTH 14
+#define MAX_VALUE_WIDTH 40
+#define KEY_PERIOD_US 50000U
 #define MAX_RAW_REGISTERS 4
 
 /* The characters of UTF-8 text, each taken to be one column wide. */
@@ -39,83 +45,135 @@ static size_t rows_that_fit(size_t wanted)
     return wanted < room ? wanted : room;
 }
 
-typedef struct {
-    int name;
-    int unit;
-    bool has_device;
-} columns_t;
-
-static columns_t measure(const readings_t *readings, size_t rows)
+static void widen(int *width, const char *text)
 {
-    columns_t columns = {.name = 4, .unit = 4, .has_device = readings->has_several_devices};
-    for (size_t i = 0; i < rows; i++) {
-        const int name = width_of(readings->readings[i].point->name);
-        const int unit = width_of(readings->readings[i].point->unit);
-        columns.name = name > columns.name ? name : columns.name;
-        columns.unit = unit > columns.unit ? unit : columns.unit;
-    }
-    return columns;
+    *width = width_of(text) > *width ? width_of(text) : *width;
 }
 
-static void draw_value(const reading_t *reading, const columns_t *columns)
+/* The column only grows, so that the table stands still. */
+static void fit_values(live_table_t *table, size_t rows)
 {
-    const uint16_t *registers = reading_registers(reading);
+    char text[VALUE_SIZE];
+    for (size_t i = 0; i < rows; i++) {
+        const value_t value = batches_value(&table->readings->readings[table->first_row + i]);
+        if (value.registers != NULL &&
+            width_of(value_words(text, table->settings, &value)) <= MAX_VALUE_WIDTH) {
+            widen(&table->value_width, text);
+        }
+    }
+}
+
+static void draw_value(const live_table_t *table, const reading_t *reading)
+{
+    const value_t value = batches_value(reading);
     const outcome_t *outcome = &reading->batch->outcome;
-    char text[MAPFILE_VALUE_SIZE];
-    if (registers == NULL) {
-        printf(RED "%*s" PLAIN, VALUE_WIDTH,
-               outcome->status == FRL_ERR_CANCELLED
-                   ? "not asked"
-                   : advice_cause(text, outcome->status, outcome->exception));
+    char text[VALUE_SIZE];
+    if (value.registers == NULL) {
+        const bool was_asked =
+            outcome->status != FRL_ERR_CANCELLED && outcome->status != FRL_PENDING;
+        printf(RED "%*s" PLAIN, table->value_width,
+               was_asked ? advice_outcome(text, outcome) : "not asked");
         return;
     }
-    printf("%*s  ", VALUE_WIDTH, mapfile_value_text(text, &reading->format, registers));
-    print_padded(reading->point->unit, columns->unit);
+    const int padding = table->value_width - width_of(value_words(text, table->settings, &value));
+    printf("%*s%s  ", padding > 0 ? padding : 0, "", text);
+    print_padded(value_unit(table->settings, reading->point), table->unit_width);
     const size_t count = outcome->table >= FRL_HOLDING ? mapfile_registers(&reading->format) : 0;
     for (size_t i = 0; i < count && count <= MAX_RAW_REGISTERS; i++) {
-        printf("%04X ", registers[i]);
+        printf("%04X ", value.registers[i]);
     }
 }
 
-static void draw_row(const reading_t *reading, const columns_t *columns)
+static void draw_row(const live_table_t *table, const reading_t *reading)
 {
     char address[FRL_ADDRESS_SIZE];
     char type[MAPFILE_TYPE_SIZE];
     fputs(CLEAR_LINE, stdout);
-    if (columns->has_device) {
-        printf("%6u  ", reading->point->device);
+    if (table->readings->has_several_devices) {
+        printf("%6u  ", reading->device);
     }
-    print_padded(reading->point->name, columns->name);
+    print_padded(reading->point->name, table->name_width);
     printf("%-16s %-7s %-5s ",
            frl_address_format(&reading->point->address, FRL_NOTATION_WIRE, address, sizeof address),
            mapfile_type_text(type, &reading->format),
            mapfile_mask(&reading->format) == 0xFFFFU ? frl_order_name(reading->format.order) : "");
-    draw_value(reading, columns);
+    draw_value(table, reading);
     putchar('\n');
 }
 
-void live_table_draw(const settings_t *settings, const readings_t *readings,
-                     const poll_tally_t *tally)
+static void draw_head(const live_table_t *table)
 {
-    const size_t rows = rows_that_fit(readings->count);
-    const columns_t columns = measure(readings, rows);
+    const poll_tally_t *tally = table->tally;
     char time[TIME_SIZE];
-
-    printf("%s" HOME_WITHOUT_WRAP CLEAR_LINE "%s every %lu ms; Ctrl-C stops\n",
-           tally->polls == 1 ? CLEAR_SCREEN : "", settings->arguments[0],
-           (unsigned long)settings->every_ms);
+    printf("%s" HOME_WITHOUT_WRAP CLEAR_LINE, table->drawn_rows == 0 ? CLEAR_SCREEN : "");
+    printable_put(stdout, table->settings->arguments[0]);
+    printf(" every %lu ms; q stops\n", (unsigned long)table->settings->every_ms);
     printf(CLEAR_LINE "%s  poll %lu took %lu ms; %lu failed\n",
            output_time_of_day(time, output_wall_us()), tally->polls, tally->last_poll_ms,
            tally->failed_polls);
     printf(CLEAR_LINE BOLD "%s%-*s  %-16s %-7s %-5s %*s  %-*s  Hex" PLAIN "\n",
-           columns.has_device ? "Device  " : "", columns.name, "Name", "Address", "Type", "Order",
-           VALUE_WIDTH, "Value", columns.unit, "Unit");
+           table->readings->has_several_devices ? "Device  " : "", table->name_width, "Name",
+           "Address", "Type", "Order", table->value_width, "Value", table->unit_width, "Unit");
+}
+
+void live_table_draw(live_table_t *table)
+{
+    const size_t count = table->readings->count;
+    const size_t rows = rows_that_fit(count);
+    table->first_row = table->first_row < count - rows ? table->first_row : count - rows;
+    fit_values(table, rows);
+    draw_head(table);
     for (size_t i = 0; i < rows; i++) {
-        draw_row(&readings->readings[i], &columns);
+        draw_row(table, &table->readings->readings[table->first_row + i]);
     }
-    if (rows < readings->count) {
-        printf(CLEAR_LINE "and %zu more: enlarge the window, or pipe the output\n",
-               readings->count - rows);
+    if (rows < count) {
+        printf(CLEAR_LINE "rows %zu to %zu of %zu; arrows, PgUp, PgDn, Home and End scroll\n",
+               table->first_row + 1, table->first_row + rows, count);
     }
     fputs(CLEAR_REST_AND_WRAP, stdout);
+    table->drawn_rows = rows;
+    program_finish_output();
+}
+
+static size_t row_after_key(size_t row, terminal_key_t key, size_t page, size_t last)
+{
+    const size_t step = key == KEY_UP || key == KEY_DOWN    ? 1
+                        : key == KEY_HOME || key == KEY_END ? last
+                                                            : page;
+    if (key == KEY_UP || key == KEY_PAGE_UP || key == KEY_HOME) {
+        return row > step ? row - step : 0;
+    }
+    return row + step < last ? row + step : last;
+}
+
+static uint32_t hear_keys(void *context, uint32_t now_us)
+{
+    live_table_t *table = context;
+    const size_t rows = rows_that_fit(table->readings->count);
+    const terminal_key_t key = terminal_next_key();
+    (void)now_us;
+    if (key == KEY_QUIT) {
+        program_stop();
+        return FRL_FOREVER;
+    }
+    if (key != KEY_NONE) {
+        table->first_row =
+            row_after_key(table->first_row, key, rows, table->readings->count - rows);
+    }
+    if (key != KEY_NONE || (table->drawn_rows != 0 && table->drawn_rows != rows)) {
+        live_table_draw(table);
+    }
+    return key != KEY_NONE ? 0U : KEY_PERIOD_US;
+}
+
+void live_table_start(live_table_t *table)
+{
+    table->value_width = LEAST_VALUE_WIDTH;
+    widen(&table->name_width, "Name");
+    widen(&table->unit_width, "Unit");
+    for (size_t i = 0; i < table->readings->count; i++) {
+        widen(&table->name_width, table->readings->readings[i].point->name);
+        widen(&table->unit_width, table->readings->readings[i].point->unit);
+    }
+    program_add_task(hear_keys, table);
 }

@@ -7,8 +7,9 @@
 #include <string.h>
 
 static const command_t *const commands[] = {
-    &read_command,  &write_command,  &serve_command,       &scan_command, &decode_command,
-    &sniff_command, &bridge_command, &concentrate_command, &map_command,  NULL,
+    &read_command,        &write_command,  &raw_command,   &serve_command,
+    &scan_command,        &decode_command, &sniff_command, &bridge_command,
+    &concentrate_command, &map_command,    NULL,
 };
 
 static void print_overview(FILE *out)

@@ -57,7 +57,7 @@ const mapfile_t *points_load_for_values(const settings_t *settings)
         program_misused("--count, --type, --order and --scale do not go with --map, whose rows "
                         "say all that");
     }
-    const mapfile_t *map = points_load(settings, settings->map, settings_unit(settings));
+    const mapfile_t *map = points_load(settings, settings->map, points_device(settings));
     if (lacks_unit(settings, map)) {
         program_misused("the map has no device %u: leave --unit out, or empty the device column",
                         settings_unit(settings));
@@ -71,6 +71,7 @@ const mapfile_point_t *points_find(const settings_t *settings, const mapfile_t *
     mapfile_error_t error;
     const mapfile_point_t *point = mapfile_find(map, name, (uint8_t)settings->unit.value, &error);
     if (point == NULL) {
+        settings_refuse_short_options(settings);
         program_misused("%s", error.message);
     }
     if (points_is_on_other_unit(settings, map, point)) {
@@ -85,67 +86,20 @@ bool points_in_all_orders(const settings_t *settings)
     return settings->order != NULL && strcasecmp(settings->order, "all") == 0;
 }
 
-static mapfile_point_t point_at(const settings_t *settings, const char *address)
+uint8_t points_device(const settings_t *settings)
 {
-    const char *order = points_in_all_orders(settings) ? NULL : settings->order;
-    mapfile_point_t point = {.unit = "", .device = settings_unit(settings)};
-    mapfile_error_t error;
-    if (frl_address_parse(&point.address, address) != FRL_OK) {
-        char advice[FRL_ADDRESS_ADVICE_SIZE];
-        program_misused("address '%s': %s", address,
-                        frl_address_advice(address, advice, sizeof advice));
-    }
-    if (!mapfile_parse_format(&point.format, &point.address, settings->type, order, settings->scale,
-                              &error)) {
-        program_misused("%s", error.message);
-    }
-    return point;
+    return settings->unit_count > 1 ? 0U : settings_unit(settings);
 }
 
-static frl_notation_t notation_of(const char *address)
+bool points_is_wide(const settings_t *settings, const mapfile_format_t *format)
 {
-    if (strchr(address, ':') != NULL) {
-        return strpbrk(strchr(address, ':'), "xXhH#") != NULL ? FRL_NOTATION_HEX
-                                                              : FRL_NOTATION_WIRE;
-    }
-    return strspn(address, "0123456789") == 6 ? FRL_NOTATION_LONG_REFERENCE
-                                              : FRL_NOTATION_REFERENCE;
+    return settings->wide_registers && format->type != FRL_TYPE_TEXT &&
+           mapfile_registers(format) % 2U == 0U;
 }
 
-/* The bits of registers follow one another too: after 40001.15 comes 40002.0. */
-static bool move_on(mapfile_point_t *point, size_t places)
+uint16_t points_addresses(const settings_t *settings, const mapfile_format_t *format)
 {
-    const size_t width = mapfile_registers(&point->format);
-    size_t address = point->address.address + places * width;
-    if (point->address.has_bit) {
-        const size_t bit = point->address.bit + places;
-        address = point->address.address + bit / 16U;
-        point->address.bit = (uint8_t)(bit % 16U);
-        point->format.bit = point->address.bit;
-    }
-    point->address.address = (uint16_t)address;
-    return address + width <= 0x10000U;
-}
-
-const mapfile_t *points_in_a_row(const settings_t *settings, const char *address, size_t count)
-{
-    const mapfile_point_t first = point_at(settings, address);
-    char *names = program_allocate(count, FRL_ADDRESS_SIZE);
-    mapfile_t *map = program_allocate(1, sizeof *map);
-    map->points = program_allocate(count, sizeof(mapfile_point_t));
-    map->by_address = program_allocate(count, sizeof(mapfile_point_t *));
-    map->count = count;
-    for (size_t i = 0; i < count; i++) {
-        mapfile_point_t *point = &map->points[i];
-        *point = first;
-        if (!move_on(point, i)) {
-            program_misused("%zu values from %s run past the last address, 65535", count, address);
-        }
-        point->name = frl_address_format(&point->address, notation_of(address),
-                                         names + i * FRL_ADDRESS_SIZE, FRL_ADDRESS_SIZE);
-        map->by_address[i] = point;
-    }
-    return map;
+    return (uint16_t)(mapfile_registers(format) / (points_is_wide(settings, format) ? 2 : 1));
 }
 
 /* Bits and halves of one register travel together, so it can be read, or written, if any can. */

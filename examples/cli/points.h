@@ -1,4 +1,4 @@
-/* The points that a command works on: from a map file, or from an ADDRESS and --type. */
+/* The points that a command works on, from a map file. addresses.h makes them from arguments. */
 #ifndef POINTS_H
 #define POINTS_H
 
@@ -25,8 +25,14 @@ bool points_is_on_other_unit(const settings_t *settings, const mapfile_t *map,
 const mapfile_point_t *points_find(const settings_t *settings, const mapfile_t *map,
                                    const char *name);
 
-/* `count` values in a row from `address` on, each named by its address in the same notation. */
-const mapfile_t *points_in_a_row(const settings_t *settings, const char *address, size_t count);
+/* The device of points that name none: --unit, or 0 if that lists several. */
+uint8_t points_device(const settings_t *settings);
+
+/* Whether it is a number of 32 or 64 bits, with --wide-registers. */
+bool points_is_wide(const settings_t *settings, const mapfile_format_t *format);
+
+/* How many addresses a value takes. */
+uint16_t points_addresses(const settings_t *settings, const mapfile_format_t *format);
 
 /* Whether it is --order all. */
 bool points_in_all_orders(const settings_t *settings);

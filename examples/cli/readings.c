@@ -1,157 +1,145 @@
 #include "readings.h"
 
-#include "output.h"
 #include "program.h"
+
+#include <ctype.h>
+#include <string.h>
 
 #define ORDER_COUNT 4
 
-static void add_point(readings_t *readings, const mapfile_point_t *point, bool in_all_orders)
+/* Only counts while there is no room yet. */
+static void add_point(readings_t *readings, const settings_t *settings,
+                      const mapfile_point_t *point, uint8_t device)
 {
     const bool has_order = mapfile_mask(&point->format) == 0xFFFFU;
-    const unsigned count = in_all_orders && has_order ? ORDER_COUNT : 1;
-    for (unsigned order = 0; order < count; order++) {
-        reading_t *reading = &readings->readings[readings->count++];
-        reading->point = point;
-        reading->format = point->format;
+    const unsigned count = points_in_all_orders(settings) && has_order ? ORDER_COUNT : 1;
+    for (unsigned order = 0; order < count && readings->readings != NULL; order++) {
+        reading_t *reading = &readings->readings[readings->count + order];
+        *reading = (reading_t){.point = point, .format = point->format, .device = device};
         if (count > 1) {
             reading->format.order = (frl_order_t)order;
         }
     }
+    readings->count += count;
+    if (readings->count > MAX_READINGS) {
+        program_misused("that comes to more than %lu values", MAX_READINGS);
+    }
 }
 
-static void choose_points(readings_t *readings, const settings_t *settings, const mapfile_t *map,
-                          char *const *names, size_t name_count)
+static const char *after_character(const char *text)
 {
-    const bool in_all_orders = points_in_all_orders(settings);
-    const size_t count = name_count > 0 ? name_count : map->count;
-    readings->readings =
-        program_allocate(in_all_orders ? count * ORDER_COUNT : count, sizeof(reading_t));
-    for (size_t i = 0; i < count; i++) {
-        const mapfile_point_t *point =
-            name_count > 0 ? points_find(settings, map, names[i]) : &map->points[i];
-        if (points_is_on_other_unit(settings, map, point)) {
-            continue;
-        }
-        if (point->access != FRL_WRITE_ONLY) {
-            add_point(readings, point, in_all_orders);
-        } else if (name_count > 0) {
-            program_misused("'%s' is write-only", point->name);
+    do {
+        text++;
+    } while (((unsigned char)*text & 0xC0U) == 0x80U);
+    return text;
+}
+
+/* After a mismatch only the latest star takes one more character, which is always enough. */
+static bool fits_pattern(const char *name, const char *pattern)
+{
+    const char *after_star = NULL;
+    const char *starred_to = NULL;
+    while (*name != '\0') {
+        if (*pattern == '*') {
+            after_star = ++pattern;
+            starred_to = name;
+        } else if (*pattern == '?') {
+            pattern++;
+            name = after_character(name);
+        } else if (tolower((unsigned char)*pattern) == tolower((unsigned char)*name)) {
+            pattern++;
+            name++;
+        } else if (after_star != NULL) {
+            pattern = after_star;
+            name = starred_to = after_character(starred_to);
+        } else {
+            return false;
         }
     }
-    if (readings->count == 0) {
+    return pattern[strspn(pattern, "*")] == '\0';
+}
+
+static bool is_pattern(const mapfile_t *map, const char *name)
+{
+    bool is_one = strpbrk(name, "*?") != NULL;
+    for (size_t i = 0; is_one && i < map->count; i++) {
+        is_one = strcmp(map->points[i].name, name) != 0;
+    }
+    return is_one;
+}
+
+/* `name` may be a pattern, or NULL for all. `unit` is one of several, or 0 if there are not
+ * several. Returns how many points it added. */
+static size_t add_matches(readings_t *readings, const settings_t *settings, const char *name,
+                          uint8_t unit)
+{
+    const mapfile_t *map = readings->map;
+    const bool has_pattern = name != NULL && is_pattern(map, name);
+    size_t added = 0;
+    for (const mapfile_point_t *point = map->points; point < map->points + map->count; point++) {
+        const uint8_t device = point->device != 0 ? point->device : unit;
+        const bool is_on_unit = settings->unit_count > 1
+                                    ? device == unit
+                                    : !points_is_on_other_unit(settings, map, point);
+        const bool is_named = name == NULL || (has_pattern ? fits_pattern(point->name, name)
+                                                           : strcmp(point->name, name) == 0);
+        if (is_on_unit && is_named && point->access != FRL_WRITE_ONLY) {
+            add_point(readings, settings, point, device);
+            added++;
+        }
+    }
+    return added;
+}
+
+static void add_named(readings_t *readings, const settings_t *settings, const char *name,
+                      uint8_t unit)
+{
+    if (settings->unit_count <= 1 && !is_pattern(readings->map, name)) {
+        const mapfile_point_t *point = points_find(settings, readings->map, name);
+        if (point->access == FRL_WRITE_ONLY) {
+            program_misused("'%s' is write-only", point->name);
+        }
+        add_point(readings, settings, point, point->device);
+    } else if (add_matches(readings, settings, name, unit) == 0) {
+        settings_refuse_short_options(settings);
+        if (settings->unit_count > 1) {
+            program_misused("no point of device %u that can be read fits '%s'", unit, name);
+        }
+        program_misused("no point that can be read fits '%s'", name);
+    }
+}
+
+static void add_all(readings_t *readings, const settings_t *settings, char *const *names,
+                    size_t name_count)
+{
+    const bool has_several = settings->unit_count > 1;
+    readings->count = 0;
+    for (size_t pass = 0; pass < (has_several ? settings->unit_count : 1U); pass++) {
+        const uint8_t unit = has_several ? settings->unit_ids[pass] : 0U;
+        for (size_t i = 0; i < name_count; i++) {
+            add_named(readings, settings, names[i], unit);
+        }
+        if (name_count > 0 || add_matches(readings, settings, NULL, unit) > 0) {
+            continue;
+        }
+        if (has_several) {
+            program_misused("the map has no point to read on device %u", unit);
+        }
         program_misused("every point to read is write-only");
     }
 }
 
-/* The map's other points are known to exist, so a request may run across them. */
-static const frl_point_t *mark_wanted(const readings_t *readings, const mapfile_t *map)
-{
-    frl_point_t *points = points_for_planner(map);
-    bool *is_wanted = program_allocate(map->count, sizeof *is_wanted);
-    for (size_t i = 0; i < readings->count; i++) {
-        is_wanted[readings->readings[i].point - map->points] = true;
-    }
-    for (size_t i = 0; i < map->count; i++) {
-        points[i].period_ms = is_wanted[map->by_address[i] - map->points] ? 0 : FRL_NOT_WANTED;
-    }
-    return points;
-}
-
-static void plan_batches(readings_t *readings, const settings_t *settings, const mapfile_t *map)
-{
-    const frl_read_limits_t limits = points_read_limits(settings);
-    const batch_t **batch_of_row = program_allocate(map->count, sizeof(batch_t *));
-    frl_planner_t planner;
-    frl_planned_read_t read;
-
-    points_start_planner(&planner, map, mark_wanted(readings, map), &limits);
-    readings->batches = program_allocate(readings->count, sizeof(batch_t));
-    while (frl_planner_next(&planner, &read)) {
-        batch_t *batch = &readings->batches[readings->batch_count++];
-        batch->outcome = (outcome_t){.status = FRL_PENDING,
-                                     .unit = read.unit,
-                                     .table = read.table,
-                                     .address = read.address,
-                                     .count = read.count};
-        batch->registers = program_allocate(read.count, sizeof(uint16_t));
-        for (size_t i = 0; i < read.point_count; i++) {
-            batch_of_row[map->by_address[read.first_point + i] - map->points] = batch;
-        }
-    }
-    for (size_t i = 0; i < readings->count; i++) {
-        readings->readings[i].batch = batch_of_row[readings->readings[i].point - map->points];
-    }
-}
-
-readings_t readings_plan(const settings_t *settings, const mapfile_t *map, char *const *names,
-                         size_t name_count)
+readings_t readings_choose(const settings_t *settings, const mapfile_t *map, char *const *names,
+                           size_t name_count)
 {
     readings_t readings = {
+        .map = map,
         .has_several_devices =
+            settings->unit_count > 1 ||
             map->by_address[0]->device != map->by_address[map->count - 1]->device,
     };
-    choose_points(&readings, settings, map, names, name_count);
-    plan_batches(&readings, settings, map);
+    add_all(&readings, settings, names, name_count);
+    readings.readings = program_allocate(readings.count, sizeof(reading_t));
+    add_all(&readings, settings, names, name_count);
     return readings;
-}
-
-static void fetch_batch(batch_t *batch, const session_t *session)
-{
-    outcome_t *outcome = &batch->outcome;
-    uint8_t wire[FRL_MAX_PDU];
-    frl_request_t request;
-
-    frl_prepare_read(&request, outcome->unit, outcome->table, outcome->address, outcome->count,
-                     wire);
-    const frl_status_t status = session_run(session, &request);
-    const frl_exception_t exception = status == FRL_ERR_EXCEPTION ? request.exception : 0;
-    const bool is_first_success = status == FRL_OK && outcome->status == FRL_PENDING;
-    batch->is_news =
-        !is_first_success && (status != outcome->status || exception != outcome->exception);
-    batch->wall_us = output_wall_us();
-    outcome->status = status;
-    outcome->exception = exception;
-    for (size_t i = 0; status == FRL_OK && i < outcome->count; i++) {
-        batch->registers[i] =
-            outcome->table <= FRL_DISCRETE ? frl_get_bit(wire, i) : frl_get_u16(&wire[2 * i]);
-    }
-}
-
-static bool is_unreachable(const outcome_t *outcome)
-{
-    return outcome->status == FRL_ERR_TIMEOUT || outcome->status == FRL_ERR_PORT ||
-           outcome->status == FRL_ERR_BUSY || outcome->exception == FRL_EX_GATEWAY_TARGET;
-}
-
-bool readings_fetch(readings_t *readings, const session_t *session)
-{
-    /* Some devices ignore a request that they dislike, so one silence does not give a device up.
-     * Two in a row do, for this poll: a long map must not cost a time-out for each request. */
-    unsigned silences = 0;
-    bool is_complete = true;
-    for (size_t i = 0; i < readings->batch_count && !program_is_stopping(); i++) {
-        batch_t *batch = &readings->batches[i];
-        if (i > 0 && batch->outcome.unit != batch[-1].outcome.unit) {
-            silences = 0;
-        }
-        if (silences < 2) {
-            fetch_batch(batch, session);
-            silences = is_unreachable(&batch->outcome) ? silences + 1 : 0;
-        } else {
-            batch->outcome.status = FRL_ERR_CANCELLED;
-            batch->outcome.exception = 0;
-            batch->is_news = false;
-        }
-        is_complete = is_complete && batch->outcome.status == FRL_OK;
-    }
-    return is_complete;
-}
-
-const uint16_t *reading_registers(const reading_t *reading)
-{
-    const batch_t *batch = reading->batch;
-    if (batch->outcome.status != FRL_OK) {
-        return NULL;
-    }
-    return batch->registers + (reading->point->address.address - batch->outcome.address);
 }

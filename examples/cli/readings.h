@@ -1,41 +1,29 @@
-/* The values that `ferrule read` wants, and the fewest requests that fetch them. */
+/* The values that `ferrule read` shows: which points, of which units, in which order. */
 #ifndef READINGS_H
 #define READINGS_H
 
-#include "advice.h"
 #include "points.h"
 
-/* One request, and what it brought last time. */
-typedef struct {
-    outcome_t outcome;
-    bool is_news;        /* it was asked, and ended otherwise than the time before */
-    uint64_t wall_us;    /* when it ended */
-    uint16_t *registers; /* a coil or discrete input takes one */
-} batch_t;
+#define MAX_READINGS 1048576UL
 
 /* One line of the output. */
 typedef struct {
     const mapfile_point_t *point;
     mapfile_format_t format; /* the point's, but for --order all */
-    const batch_t *batch;
+    uint8_t device;
+    const struct batch *batch; /* the request that fetches it; see batches.h */
 } reading_t;
 
 typedef struct {
+    const mapfile_t *map;
     reading_t *readings;
     size_t count;
-    batch_t *batches;
-    size_t batch_count;
     bool has_several_devices;
 } readings_t;
 
-/* The points that `names` name, in that order; with no names, all that can be read. */
-readings_t readings_plan(const settings_t *settings, const mapfile_t *map, char *const *names,
-                         size_t name_count);
-
-/* Runs each request once, unless a signal comes. Returns false if any failed. */
-bool readings_fetch(readings_t *readings, const session_t *session);
-
-/* NULL if its request failed. */
-const uint16_t *reading_registers(const reading_t *reading);
+/* For each unit of --unit, the points that `names` name, in that order; with no names, all that can
+ * be read. A name that no point has may be a pattern with * and ?. Exits on a mistake. */
+readings_t readings_choose(const settings_t *settings, const mapfile_t *map, char *const *names,
+                           size_t name_count);
 
 #endif

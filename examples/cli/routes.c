@@ -4,6 +4,7 @@
 #include "lists.h"
 #include "options.h"
 #include "program.h"
+#include "relevance.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -109,9 +110,8 @@ static routes_t *add_devices(routes_t *routes, const settings_t *settings,
     }
     routes->has_device_endpoint = device_endpoint != NULL;
     if (routes->has_device_endpoint) {
-        routes->to_device_endpoint =
-            (frl_route_t){.line = line_to(routes, settings, device_endpoint),
-                          .lenient = settings->lenient};
+        routes->to_device_endpoint = (frl_route_t){
+            .line = line_to(routes, settings, device_endpoint), .lenient = settings->lenient};
     }
     for (size_t i = 0; i < routes->route_count; i++) {
         routes->routes[i].lenient = settings->lenient;
@@ -206,6 +206,8 @@ frl_bridge_config_t routes_open_devices(const settings_t *settings, const routes
         .acknowledge_broadcasts = settings->ack_broadcast,
         .on_unit = log_unit,
     };
+    relevance_warn(settings, routes->lines, routes->line_count,
+                   routes->listener.text != NULL ? &routes->listener : NULL);
     open_lines(&config, settings, routes);
     return config;
 }

@@ -2,10 +2,12 @@
 #include "commands.h"
 #include "identity.h"
 #include "lists.h"
-#include "output.h"
 #include "program.h"
-#include "terminal.h"
+#include "progress.h"
+#include "relevance.h"
+#include "scan_registers.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -24,8 +26,8 @@ typedef struct {
     size_t line_count;
     bool is_wanted[UNIT_IDS]; /* and not found yet */
     size_t found;
-    frl_status_t last_fault;
-    bool shows_progress;
+    outcome_t last_fault;
+    progress_t progress;
 } scanner_t;
 
 static void choose_units(scanner_t *scanner, const endpoint_t *endpoint)
@@ -37,8 +39,7 @@ static void choose_units(scanner_t *scanner, const endpoint_t *endpoint)
         memset(&scanner->is_wanted[range.first], true, range.last - range.first + 1U);
     }
     if (scanner->is_wanted[FRL_BROADCAST] && links_has_broadcast(&scanner->settings, endpoint)) {
-        program_misused("unit 0 is a broadcast, which nobody answers; to try it all the same, add "
-                        "--no-broadcast");
+        links_refuse_broadcast();
     }
 }
 
@@ -96,14 +97,6 @@ static void choose_lines(scanner_t *scanner, const endpoint_t *endpoint)
     }
 }
 
-static void clear_progress(const scanner_t *scanner)
-{
-    if (scanner->shows_progress) {
-        fputs("\r\033[K", stderr);
-        fflush(stderr);
-    }
-}
-
 static void print_unit(const scanner_t *scanner, uint8_t unit, const frl_line_t *line)
 {
     static identity_t identity;
@@ -124,15 +117,12 @@ static void print_unit(const scanner_t *scanner, uint8_t unit, const frl_line_t 
 static void try_unit(scanner_t *scanner, uint8_t unit, const frl_line_t *line)
 {
     outcome_t outcome = {.unit = unit, .table = FRL_HOLDING, .count = 1};
-    frl_request_t request;
-    uint8_t wire[2];
-    frl_prepare_read(&request, unit, outcome.table, outcome.address, outcome.count, wire);
-    outcome.status = session_run(&scanner->session, &request);
-    clear_progress(scanner);
+    uint8_t wire[FRL_MAX_PDU];
+    outcome_read(&outcome, &scanner->session, wire);
+    progress_clear(&scanner->progress);
 
     const bool is_gateway =
-        outcome.status == FRL_ERR_EXCEPTION &&
-        (request.exception == FRL_EX_GATEWAY_PATH || request.exception == FRL_EX_GATEWAY_TARGET);
+        outcome.exception == FRL_EX_GATEWAY_PATH || outcome.exception == FRL_EX_GATEWAY_TARGET;
     if (outcome.status == FRL_ERR_TIMEOUT || outcome.status == FRL_ERR_CANCELLED || is_gateway) {
         return;
     }
@@ -142,11 +132,11 @@ static void try_unit(scanner_t *scanner, uint8_t unit, const frl_line_t *line)
         print_unit(scanner, unit, line);
         return;
     }
-    advice_report(&scanner->session, &outcome);
+    advice_report(&outcome);
     if (outcome.status == FRL_ERR_PORT) {
         program_fail("the scan stopped at unit %u", unit);
     }
-    scanner->last_fault = outcome.status;
+    scanner->last_fault = outcome;
 }
 
 static bool is_over(const scanner_t *scanner)
@@ -166,10 +156,8 @@ static void try_units(scanner_t *scanner, const frl_line_t *line)
         if (!scanner->is_wanted[unit]) {
             continue;
         }
-        if (scanner->shows_progress) {
-            fprintf(stderr, "unit %u (%zu of %zu), %zu found", unit, ++done, total, scanner->found);
-            fflush(stderr);
-        }
+        progress_show(&scanner->progress, "unit %u (%zu of %zu), %zu found", unit, ++done, total,
+                      scanner->found);
         try_unit(scanner, (uint8_t)unit, line);
     }
 }
@@ -195,8 +183,7 @@ static int conclude(const scanner_t *scanner)
     program_log("units found: %zu%s", scanner->found,
                 program_is_stopping() ? ", before the scan was interrupted" : "");
     if (scanner->found == 0 && !program_is_stopping()) {
-        const outcome_t outcome = {.status = scanner->last_fault};
-        advice_suggest(&scanner->session, &outcome);
+        advice_suggest(&scanner->session, &scanner->last_fault);
     }
     return scanner->found > 0 ? PROGRAM_DONE : PROGRAM_FAILED;
 }
@@ -204,17 +191,24 @@ static int conclude(const scanner_t *scanner)
 static int run_scan(const settings_t *settings)
 {
     static scanner_t scanner;
+    if (settings->registers) {
+        return scan_registers(settings);
+    }
+    if (settings->unit.given) {
+        program_misused("--unit goes with --registers; the units to look for are --units");
+    }
     settings_expect_arguments(settings, 1, 1, "ENDPOINT");
     const endpoint_t endpoint = links_endpoint(settings, settings->arguments[0]);
-    scanner.last_fault = FRL_ERR_TIMEOUT;
+    scanner.last_fault.status = FRL_ERR_TIMEOUT;
     scanner.settings = *settings;
     scanner.settings.timeout_ms =
         settings->timeout_ms != 0 ? settings->timeout_ms : DEFAULT_TIMEOUT_MS;
     scanner.settings.guard_ms.given = true; /* a late reply cannot pass for another unit's */
-    scanner.shows_progress = terminal_is_interactive(stderr) && !settings->trace;
+    scanner.progress = progress_start(settings);
     choose_units(&scanner, &endpoint);
     choose_lines(&scanner, &endpoint);
 
+    relevance_warn(settings, &endpoint, 1, NULL);
     scanner.session = session_open(&scanner.settings, &endpoint);
     program_catch_signals();
     if (scanner.line_count == 0) {
@@ -230,8 +224,12 @@ const command_t scan_command = {
     .name = "scan",
     .bit = COMMAND_SCAN,
     .run = run_scan,
-    .summary = "find the units on a line, and their baud rate and format",
-    .usage = "Usage: ferrule scan ENDPOINT [OPTION...]\n\n"
+    .summary = "find the units on a line and their settings, or a unit's addresses",
+    .usage = "Usage: ferrule scan ENDPOINT [OPTION...]\n"
+             "       ferrule scan ENDPOINT --registers [RANGE...] [OPTION...]\n\n"
              "Asks each unit for holding register 0, and prints those that answer, with their\n"
-             "identification. It never writes. The exit status is 1 if none answers.\n",
+             "identification. With --registers it prints the addresses of one unit as a map file.\n"
+             "RANGE is such as 40001..40200, input:0..999, or a whole table such as holding.\n"
+             "Without any it tries addresses 0 to 9999 of each table, and round ones above.\n"
+             "It never writes. The exit status is 1 if it finds nothing.\n",
 };

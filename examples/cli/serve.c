@@ -2,6 +2,7 @@
 #include "links.h"
 #include "points.h"
 #include "program.h"
+#include "relevance.h"
 #include "services.h"
 
 #define TABLE_SIZE 65536
@@ -66,6 +67,7 @@ static int run_serve(const settings_t *settings)
     settings_expect_arguments(settings, 1, 1, "ENDPOINT");
     const endpoint_t endpoint = links_endpoint(settings, settings->arguments[0]);
     const frl_server_config_t *config = configure(settings);
+    relevance_warn(settings, NULL, 0, &endpoint);
     const frl_link_config_t link_config = links_config(settings, &endpoint, false);
     const endpoint_servers_t all =
         endpoint_serve(&endpoint, config, &link_config, settings->connections);

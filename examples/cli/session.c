@@ -1,6 +1,7 @@
 #include "session.h"
 
 #include "program.h"
+#include "trace.h"
 
 #include <errno.h>
 
@@ -8,9 +9,12 @@
 
 session_t session_open(const settings_t *settings, const endpoint_t *endpoint)
 {
-    const frl_link_config_t config = links_config(settings, endpoint, true);
+    frl_link_config_t config = links_config(settings, endpoint, true);
     session_t session = {.settings = settings, .endpoint = *endpoint};
-    session.link = endpoint_connect(endpoint, &config);
+    session.listener = program_allocate(1, sizeof *session.listener);
+    heard_attach(session.listener, &config, trace_frame_kind(endpoint));
+    session.link = settings->every_ms != 0 ? endpoint_keep_connected(endpoint, &config)
+                                           : endpoint_connect(endpoint, &config);
     session.client = links_client(settings, session.link, true);
     return session;
 }

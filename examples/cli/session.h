@@ -1,7 +1,8 @@
-/* A client on one endpoint that does one request at a time: for read, write and scan. */
+/* A client on one endpoint that does one request at a time: for read, write, raw and scan. */
 #ifndef SESSION_H
 #define SESSION_H
 
+#include "heard.h"
 #include "links.h"
 
 typedef struct {
@@ -9,9 +10,10 @@ typedef struct {
     endpoint_t endpoint;
     endpoint_link_t *link;
     frl_client_t *client;
+    listener_t *listener;
 } session_t;
 
-/* Exits if the device cannot be opened or the host not reached. */
+/* Exits if the device cannot be opened or the host not reached; with --every it keeps trying. */
 session_t session_open(const settings_t *settings, const endpoint_t *endpoint);
 
 /* Carries out a prepared request, with --retries and --lenient. A signal cancels it. */

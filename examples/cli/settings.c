@@ -1,6 +1,8 @@
 #include "settings.h"
 
 #include "endpoint.h"
+#include "lists.h"
+#include "option_hints.h"
 #include "options.h"
 #include "program.h"
 
@@ -16,7 +18,7 @@ enum {
     POLLERS = COMMAND_CONCENTRATE | COMMAND_DP_MAPPED,
     PLANNERS = COMMAND_READ | POLLERS,
     MAPS = VALUES | COMMAND_SERVE | POLLERS,
-    CLIENTS = VALUES | COMMAND_SCAN | GATEWAYS | COMMAND_DP_MAPPED,
+    CLIENTS = VALUES | COMMAND_RAW | COMMAND_SCAN | GATEWAYS | COMMAND_DP_MAPPED,
     SENDERS = CLIENTS | COMMAND_SERVE,
     LINKS = SENDERS | COMMAND_SNIFF
 };
@@ -73,11 +75,14 @@ static const row_t rows[] = {
     {DP_SLAVES, SWITCH("--gsd", gsd), "print the GSD file, and open no port"},
     {COMMAND_DP_MAPPED, SWITCH("--layout", layout), "print where each point lies, as CSV"},
 
-    {VALUES, OPTIONAL("--unit", "N", unit, 0, 255), "the device's unit id (1)"},
+    {COMMAND_READ, TEXT("--unit", "LIST", unit_list), "the unit id, or several as 1-10,17 (1)"},
+    {COMMAND_WRITE | COMMAND_RAW, OPTIONAL("--unit", "N", unit, 0, 255),
+     "the device's unit id (1)"},
+    {COMMAND_SCAN, OPTIONAL("--unit", "N", unit, 0, 255), "with --registers: the unit to ask (1)"},
     {COMMAND_SERVE, OPTIONAL("--unit", "N", unit, 1, 247), "the unit id to answer to (1)"},
     {POLLERS | COMMAND_MAP, OPTIONAL("--unit", "N", unit, 1, 255),
      "the unit id of rows that name no device"},
-    {COMMAND_READ, NUMBER("--count", "N", count, 1, 65536), "how many values to read (1)"},
+    {COMMAND_READ, NUMBER("--count", "N", count, 1, 65536), "how many values from each ADDRESS (1)"},
     {COMMAND_WRITE, NUMBER("--count", "N", count, 1, 65536), "write a single VALUE to N places"},
     {VALUES, TEXT("--type", "T", type), "u16 i16 u32 i32 u64 i64 f32 f64 u8hi u8lo textN (u16)"},
     {COMMAND_READ, TEXT("--order", "O", order), "ABCD, CDAB, BADC, DCBA, or all (ABCD)"},
@@ -86,8 +91,12 @@ static const row_t rows[] = {
     {MAPS, TEXT("--map", "FILE", map), "a register map file, or - for standard input"},
     {MAPS | COMMAND_MAP, TEXT("--encoding", "NAME", encoding),
      "the map file's code page, such as windows-1252"},
-    {COMMAND_READ, DURATION("--every", MS, every_ms, 1, DAY_MS), "keep polling, with this period"},
+    {COMMAND_READ, DURATION("--every", MS, every_ms, 1, DAY_MS),
+     "keep polling, with this period, such as 500 or 2s"},
     {COMMAND_READ, NUMBER("--polls", "N", polls, 1, UINT32_MAX), "with --every: stop after N polls"},
+    {COMMAND_READ, SWITCH("--hex", hex), "print each value's bits in hex, unscaled"},
+    {COMMAND_READ, SWITCH("--binary", binary), "likewise in binary"},
+    {COMMAND_READ, SWITCH("--csv", csv), "print a log: a column a value, a row a poll"},
     {POLLERS, DURATION("--every", MS, every_ms, 1, DAY_MS),
      "the period of points that have none (1000)"},
     {COMMAND_CONCENTRATE, DURATION("--max-age", MS, max_age_ms, 1, 7 * DAY_MS),
@@ -101,6 +110,7 @@ static const row_t rows[] = {
     {COMMAND_SCAN, TEXT("--bauds", "LIST", bauds), "baud rates to try, such as 9600,19200, or all"},
     {COMMAND_SCAN, TEXT("--formats", "LIST", formats), "formats to try, such as 8E1,8N1, or all"},
     {COMMAND_SCAN, SWITCH("--first", first), "stop at the first unit that answers"},
+    {COMMAND_SCAN, SWITCH("--registers", registers), "find the addresses of one unit instead"},
     {COMMAND_DECODE, TEXT("--framing", "F", framing), "auto, rtu, ascii, tcp, pdu or dp (auto)"},
     {COMMAND_DECODE, TEXT("--direction", "D", direction), "auto, request or reply (auto)"},
     {COMMAND_SNIFF, TEXT("--pcap", "FILE", pcap), "also write a capture file for Wireshark"},
@@ -120,14 +130,15 @@ static const row_t rows[] = {
     {GATEWAYS, SWITCH("--ack-broadcast", ack_broadcast),
      "make up a reply to a TCP or UDP client's broadcast"},
 
-    {VALUES | COMMAND_SCAN | COMMAND_SNIFF, SWITCH("--json", json), "print a JSON object a line"},
+    {VALUES | COMMAND_RAW | COMMAND_SCAN | COMMAND_SNIFF, SWITCH("--json", json),
+     "print a JSON object a line"},
     {SENDERS | DP_SLAVES, SWITCH("--trace", trace),
      "show each frame, decoded, on standard error"},
-    {VALUES | GATEWAYS | POLLERS | COMMAND_SNIFF,
+    {VALUES | COMMAND_RAW | GATEWAYS | POLLERS | COMMAND_SNIFF,
      DURATION("--timeout", MS, timeout_ms, 1, MAX_WAIT_MS),
      "how long to wait for a reply (1000)"},
     {COMMAND_SCAN, DURATION("--timeout", MS, timeout_ms, 1, MAX_WAIT_MS),
-     "how long to wait for each unit (200)"},
+     "how long to wait for each unit (200; --registers: 1000)"},
     {CLIENTS, NUMBER("--retries", "N", retries, 0, 255), "after a time-out or a bad reply (0)"},
     {PLANNERS, NUMBER("--max-read", "N", max_read, 1, 2000),
      "the most registers or bits in one request (125, 2000)"},
@@ -142,10 +153,11 @@ static const row_t rows[] = {
     {CLIENTS, SWITCH("--ignore-transaction-id", ignore_transaction_id),
      "for TCP devices that return a wrong one"},
     {CLIENTS, SWITCH("--no-broadcast", no_broadcast), "unit 0 is an ordinary unit, and answers"},
-    {COMMAND_WRITE | GATEWAYS, OPTIONAL_DURATION("--turnaround", MS, turnaround_ms, 0, MAX_WAIT_MS),
+    {COMMAND_WRITE | COMMAND_RAW | GATEWAYS,
+     OPTIONAL_DURATION("--turnaround", MS, turnaround_ms, 0, MAX_WAIT_MS),
      "silence after a broadcast (100)"},
     {CLIENTS, OPTIONAL_DURATION("--guard", MS, guard_ms, 0, MAX_WAIT_MS),
-     "silence after a time-out (100; scan: 0)"},
+     "silence after a time-out (100; scan for units: 0)"},
     {SENDERS | DP_SLAVES, OPTIONAL_DURATION("--pause-us", US, pause_us, 0, 5000000),
      "silence before sending (3.5 characters)"},
     {LINKS | DP_SLAVES, DURATION("--gap", MS, gap_ms, 5, 5000),
@@ -157,6 +169,8 @@ static const row_t rows[] = {
 /* clang-format on */
 
 #define ROW_COUNT (sizeof rows / sizeof rows[0])
+
+static option_t options[ROW_COUNT + 1]; /* those of the command that runs */
 
 static const char *usage_of(const command_t *command)
 {
@@ -173,40 +187,69 @@ static const char *usage_of(const command_t *command)
         }
     }
     if ((command->bit & LINKS) != 0U) {
-        fputs("\n" ENDPOINT_HELP, out);
+        fputs("\nA time may have its unit, as in 500ms, 1.5s or 2min.\n\n" ENDPOINT_HELP, out);
     }
     fclose(out);
     return usage;
 }
 
+static void parse_unit_list(const char *text)
+{
+    const list_t list = list_split("--unit", text, strlen(text));
+    for (size_t i = 0; i < list.count; i++) {
+        const unit_range_t range = list_unit_range("--unit", list.items[i]);
+        for (unsigned unit = range.first; unit <= range.last; unit++) {
+            if (memchr(parsed.unit_ids, (int)unit, parsed.unit_count) == NULL) {
+                parsed.unit_ids[parsed.unit_count++] = (uint8_t)unit;
+            }
+        }
+    }
+    if (parsed.unit_count == 1) {
+        parsed.unit = (optional_t){.given = true, .value = parsed.unit_ids[0]};
+    }
+}
+
 const settings_t *settings_parse(const command_t *command, int argc, char **argv)
 {
-    option_t options[ROW_COUNT + 1] = {{0}};
     size_t count = 0;
     for (const row_t *row = rows; row < rows + ROW_COUNT; row++) {
         if ((row->commands & command->bit) != 0U) {
             options[count++] = row->option;
         }
     }
+    parsed.command = command->bit;
     parsed.arguments = argv;
     parsed.argument_count = options_parse(argc, argv, options, usage_of(command));
     if (parsed.encoding != NULL && parsed.map == NULL && command->bit != COMMAND_MAP) {
         program_misused("--encoding needs --map");
     }
+    if (parsed.unit_list != NULL) {
+        parse_unit_list(parsed.unit_list);
+    }
     return &parsed;
+}
+
+void settings_refuse_short_options(const settings_t *settings)
+{
+    const bool takes_values = settings->command == COMMAND_WRITE;
+    for (size_t i = 0; i < settings->argument_count; i++) {
+        const char *argument = settings->arguments[i];
+        const bool is_word = argument[0] == '-' && isalpha((unsigned char)argument[1]);
+        const bool is_digit = strcmp(argument, "-0") == 0 || strcmp(argument, "-1") == 0;
+        if (takes_values ? is_word && strncasecmp(argument, "-inf", 4) != 0 : is_word || is_digit) {
+            option_refuse_unknown(options, argument);
+        }
+    }
 }
 
 void settings_expect_arguments(const settings_t *settings, size_t least, size_t most,
                                const char *expected)
 {
+    if (settings->argument_count < least || settings->argument_count > most) {
+        settings_refuse_short_options(settings);
+    }
     if (settings->argument_count < least) {
         program_misused("too few arguments: expected %s", expected);
-    }
-    for (size_t i = 0; settings->argument_count > most && i <= most; i++) {
-        const char *argument = settings->arguments[i];
-        if (argument[0] == '-' && isalpha((unsigned char)argument[1])) {
-            program_misused("unknown option '%s': options are words, such as --unit", argument);
-        }
     }
     if (settings->argument_count > most) {
         program_misused("'%s' is one argument too many: expected %s", settings->arguments[most],

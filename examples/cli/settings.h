@@ -12,6 +12,7 @@ enum {
     COMMAND_DP_CLIENT_OR_SERVER = 1 << 13,
     COMMAND_DP_MAPPED = 1 << 14,
 
+    COMMAND_RAW = 1 << 12,
     COMMAND_READ = 1 << 0,
     COMMAND_WRITE = 1 << 1,
     COMMAND_SERVE = 1 << 2,
@@ -33,10 +34,14 @@ typedef struct {
 
 /* An option that was not given is 0, false or NULL. */
 typedef struct {
+    unsigned command; /* its bit */
     char **arguments;
     size_t argument_count;
 
-    optional_t unit;
+    optional_t unit;       /* not given if read's --unit lists several */
+    const char *unit_list; /* read's --unit, and the units that it lists */
+    uint8_t unit_ids[UINT8_MAX + 1];
+    size_t unit_count;
     uint32_t count;
     const char *type;
     const char *order;
@@ -46,12 +51,15 @@ typedef struct {
     uint32_t every_ms;
     uint32_t polls;
     bool json;
+    bool hex;
+    bool binary;
     bool trace;
 
     const char *units;
     const char *bauds;
     const char *formats;
     bool first;
+    bool registers;
     const char *framing;
     const char *direction;
     const char *pcap;
@@ -84,6 +92,9 @@ typedef struct {
     uint32_t max_hole;
     const char *write_form;
     bool lenient;
+    bool wide_registers;
+    bool any_unit;
+    bool crc_high_first;
     bool ignore_transaction_id;
     bool no_broadcast;
     optional_t turnaround_ms;
@@ -108,6 +119,10 @@ const settings_t *settings_parse(const command_t *command, int argc, char **argv
 /* Exits unless there are `least` to `most` arguments. `expected` names them. */
 void settings_expect_arguments(const settings_t *settings, size_t least, size_t most,
                                const char *expected);
+
+/* For when an argument makes no sense: exits if any looks like another tool's option, such as -a.
+ */
+void settings_refuse_short_options(const settings_t *settings);
 
 /* --unit, or 1. */
 uint8_t settings_unit(const settings_t *settings);

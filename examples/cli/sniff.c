@@ -5,6 +5,7 @@
 #include "output.h"
 #include "pcap.h"
 #include "program.h"
+#include "relevance.h"
 #include "trace.h"
 
 #define DEFAULT_TIMEOUT_MS 1000U
@@ -187,6 +188,7 @@ static int run_sniff(const settings_t *settings)
                         endpoint.text);
     }
 
+    relevance_warn(settings, NULL, 0, &endpoint);
     frl_link_config_t config = links_config(settings, &endpoint, false);
     config.trace = on_frame;
     config.context = &sniffer;

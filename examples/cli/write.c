@@ -1,8 +1,11 @@
+#include "addresses.h"
 #include "advice.h"
 #include "commands.h"
 #include "program.h"
+#include "relevance.h"
 #include "values.h"
 
+#include <ctype.h>
 #include <string.h>
 
 /* One value to write. */
@@ -23,7 +26,33 @@ static bool is_part_of_register(const mapfile_point_t *point)
     return point->address.table == FRL_HOLDING && mapfile_mask(&point->format) != 0xFFFFU;
 }
 
-static void add_change(changes_t *list, const mapfile_point_t *point, const char *value)
+/* What to add to a command that gives no --type, and whose value is no u16. */
+static const char *suggest_type(const mapfile_point_t *point, const char *value)
+{
+    static const struct {
+        const char *type;
+        const char *advice;
+    } choices[] = {
+        {"i16", "; for a signed register add --type i16"},
+        {"u32", "; for two registers add --type u32, i32 or f32"},
+        {"i32", "; for two registers add --type i32 or f32"},
+        {"i64", "; for four registers add --type i64, u64 or f64"},
+        {"f32", "; for a float add --type f32, or for a register that counts tenths --scale 0.1"},
+    };
+    uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
+    mapfile_format_t format;
+    mapfile_error_t error;
+    for (size_t i = 0; i < sizeof choices / sizeof choices[0]; i++) {
+        if (mapfile_parse_format(&format, &point->address, choices[i].type, NULL, NULL, &error) &&
+            mapfile_parse_value(registers, &format, value, &error)) {
+            return choices[i].advice;
+        }
+    }
+    return isalpha((unsigned char)value[0]) ? "; for text add a --type such as text16" : "";
+}
+
+static void add_change(changes_t *list, const settings_t *settings, const mapfile_point_t *point,
+                       const char *value)
 {
     change_t *change = &list->changes[list->count++];
     mapfile_error_t error;
@@ -38,7 +67,11 @@ static void add_change(changes_t *list, const mapfile_point_t *point, const char
         program_misused("'%s' is longer than one request can write", point->name);
     }
     if (!mapfile_parse_value(change->registers, &point->format, value, &error)) {
-        program_misused("%s: %s", point->name, error.message);
+        const bool has_no_type =
+            settings->map == NULL && settings->type == NULL && point->format.type == FRL_TYPE_U16;
+        settings_refuse_short_options(settings);
+        program_misused("%s: %s%s", point->name, error.message,
+                        has_no_type ? suggest_type(point, value) : "");
     }
     change->point = point;
 }
@@ -51,8 +84,11 @@ static changes_t changes_at_address(const settings_t *settings)
     if (given != 1 && given != count) {
         program_misused("--count is %zu, but there are %zu values", count, given);
     }
+    if (addresses_range(settings, settings->arguments[1]).has_last) {
+        program_misused("write takes the first address only; --count writes one value to several");
+    }
     const mapfile_point_t *points =
-        points_in_a_row(settings, settings->arguments[1], count)->points;
+        addresses_to_map(settings, settings->arguments + 1, 1, count)->points;
     const size_t most = points->address.table == FRL_HOLDING
                             ? FRL_MAX_WRITE_REGISTERS / mapfile_registers(&points->format)
                             : FRL_MAX_WRITE_BITS;
@@ -62,7 +98,7 @@ static changes_t changes_at_address(const settings_t *settings)
     changes_t list = {.changes = program_allocate(count, sizeof(change_t))};
     list.per_request = is_part_of_register(points) ? 1 : count;
     for (size_t i = 0; i < count; i++) {
-        add_change(&list, &points[i], settings->arguments[given == 1 ? 2 : 2 + i]);
+        add_change(&list, settings, &points[i], settings->arguments[given == 1 ? 2 : 2 + i]);
     }
     return list;
 }
@@ -80,21 +116,14 @@ static changes_t changes_by_name(const settings_t *settings)
         mapfile_error_t error;
         if (equals != NULL && mapfile_find(map, name, settings_unit(settings), &error) == NULL) {
             *equals = '\0';
-            add_change(&list, points_find(settings, map, name), equals + 1);
+            add_change(&list, settings, points_find(settings, map, name), equals + 1);
         } else if (++i < settings->argument_count) {
-            add_change(&list, points_find(settings, map, name), settings->arguments[i]);
+            add_change(&list, settings, points_find(settings, map, name), settings->arguments[i]);
         } else {
             program_misused("'%s' has no value: write NAME VALUE or NAME=VALUE", name);
         }
     }
     return list;
-}
-
-static bool carry_out(const session_t *session, frl_request_t *request, outcome_t *outcome)
-{
-    outcome->status = session_run(session, request);
-    outcome->exception = request->exception;
-    return outcome->status == FRL_OK;
 }
 
 /* With function 22, unless --write-form asks for a plain write: that needs a read first. */
@@ -108,15 +137,15 @@ static void write_part(const session_t *session, const change_t *change, frl_wri
         outcome->is_mask_write = true;
         frl_prepare_mask_write(&request, outcome->unit, outcome->address, keep,
                                change->registers[0]);
-        carry_out(session, &request, outcome);
+        outcome_run(outcome, session, &request);
         return;
     }
     frl_prepare_read_registers(&request, outcome->unit, FRL_HOLDING, outcome->address, 1, &value);
-    if (carry_out(session, &request, outcome)) {
+    if (outcome_run(outcome, session, &request)) {
         value = (uint16_t)((value & keep) | change->registers[0]);
         frl_prepare_write_registers(&request, outcome->unit, outcome->address, 1, &value);
         request.write_form = (uint8_t)form;
-        carry_out(session, &request, outcome);
+        outcome_run(outcome, session, &request);
     }
 }
 
@@ -126,7 +155,7 @@ static void write_whole(const session_t *session, const change_t *changes, frl_w
     const size_t width = mapfile_registers(&changes->point->format);
     uint8_t wire[FRL_MAX_PDU] = {0};
     frl_request_t request;
-    for (size_t i = 0; i < outcome->count; i++) {
+    for (size_t i = 0; i < outcome_registers(outcome); i++) {
         const uint16_t value = changes[i / width].registers[i % width];
         if (outcome->table == FRL_COILS) {
             frl_put_bit(wire, i, value != 0);
@@ -137,7 +166,7 @@ static void write_whole(const session_t *session, const change_t *changes, frl_w
     frl_prepare_write(&request, outcome->unit, outcome->table, outcome->address, outcome->count,
                       wire);
     request.write_form = (uint8_t)form;
-    if (!carry_out(session, &request, outcome) && request.done > 0) {
+    if (!outcome_run(outcome, session, &request) && request.done > 0) {
         /* With a request for each address, the failure is that of the first one left. */
         char range[RANGE_SIZE];
         program_log("written before the failure: %s",
@@ -155,7 +184,9 @@ static bool write_changes(const session_t *session, const change_t *changes, siz
         .unit = first->device,
         .table = first->address.table,
         .address = first->address.address,
-        .count = (uint16_t)(count * mapfile_registers(&first->format)),
+        .count = (uint16_t)(count * points_addresses(session->settings, &first->format)),
+        .name = session->settings->map != NULL ? first->name : NULL,
+        .is_wide = points_is_wide(session->settings, &first->format),
         .is_write = true,
     };
     if (is_part_of_register(first)) {
@@ -164,14 +195,15 @@ static bool write_changes(const session_t *session, const change_t *changes, siz
         write_whole(session, changes, form, &outcome);
     }
     if (outcome.status != FRL_OK) {
-        advice_report(session, &outcome);
+        advice_report(&outcome);
         advice_suggest(session, &outcome);
         return false;
     }
     for (size_t i = 0; i < count && session->settings->json; i++) {
         const value_t value = {.point = changes[i].point,
                                .format = &changes[i].point->format,
-                               .registers = changes[i].registers};
+                               .registers = changes[i].registers,
+                               .device = first->device};
         value_print(session->settings, &value);
     }
     return true;
@@ -201,6 +233,7 @@ static int run_write(const settings_t *settings)
     if (form != FRL_WRITE_AUTO && links_has_broadcast(settings, &endpoint)) {
         refuse_broadcast_reads(&list);
     }
+    relevance_warn(settings, &endpoint, 1, NULL);
     const session_t session = session_open(settings, &endpoint);
 
     for (size_t i = 0; i < list.count; i += list.per_request) {

@@ -46,6 +46,10 @@ endpoint_t endpoint_from(const char *text);
 endpoint_t endpoint_from_defaults(const char *text, const frl_line_t *rtu_line);
 
 bool endpoint_is_serial(const endpoint_t *endpoint);
+bool endpoint_is_datagrams(const endpoint_t *endpoint);
+
+/* Why a port is down, from its `error`. */
+const char *endpoint_error_text(int error);
 
 /* A stream with the framing of its endpoint. */
 typedef struct {

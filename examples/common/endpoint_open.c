@@ -25,6 +25,13 @@ static void close_listener(void *listener)
     frl_posix_listener_close(listener);
 }
 
+const char *endpoint_error_text(int error)
+{
+    return error == EAGAIN   ? "the host's name cannot be looked up just now"
+           : error == ENOTTY ? "not a serial port"
+                             : strerror(error);
+}
+
 frl_posix_serial_t *endpoint_open_device(const char *path, bool rs485)
 {
     frl_posix_serial_t *serial = program_allocate(1, sizeof *serial);

@@ -17,6 +17,11 @@ bool endpoint_is_serial(const endpoint_t *endpoint)
     return endpoint->kind == ENDPOINT_RTU || endpoint->kind == ENDPOINT_ASCII;
 }
 
+bool endpoint_is_datagrams(const endpoint_t *endpoint)
+{
+    return endpoint->kind == ENDPOINT_UDP;
+}
+
 static bool copy(char *to, size_t size, const char *from, size_t length)
 {
     if (length >= size) {

@@ -13,10 +13,10 @@ static const struct {
     const char *ours;    /* the row counts only for a program that has this; NULL for all */
     const char *advice;  /* NULL for just that option */
 } habits[] = {
+    {" -a slave slaves slave-id slaveid id ids ", "--units", NULL},
     {" -a -u slave slaves slave-id slaveid slave-address id unit-id unitid uid station device "
      "device-id node server-id ",
      "--unit", NULL},
-    {" -a slave slaves slave-id slaveid id ids ", "--units", NULL},
     {" -r -0 address addr register reg reference start offset range ", "--type",
      "the address follows the endpoint, as 40001 (from 1) or holding:0 (from 0)"},
     {" function fc table holding input coil coils discrete ", "--type",

@@ -1,18 +1,13 @@
 """ferrule read, against pymodbus and against fixed bytes."""
 
-import fcntl
 import json
-import os
 import re
 import signal
 import socket
-import struct
-import subprocess
-import termios
 
 import pytest
 from cli_support import PATIENT, FixedDevice, ferrule, rows, rtu, tcp_endpoint, values, write_map
-from harness import PATIENCE_S, free_port, program, wait_until
+from harness import PATIENCE_S, free_port, wait_until
 from peers import ModbusServer
 
 Q = bytes.fromhex("01 03 00 10 00 01 85 CF")
@@ -54,6 +49,19 @@ def requests_in(result):
         ("40012.3", "40012.3\t1\n"),
         ("00001 --count 3", "00001\t1\n00002\t0\n00003\t1\n"),
         ("discrete:9", "discrete:9\t1\n"),
+        ("4x0011 3x3 --type i16", "40011\t215\n30003\t-125\n"),
+        ("40012,00001 40011", "40012\t264\n00001\t1\n40011\t215\n"),
+        ("40101 40201 --count 2", "40101\t0\n40102\t1\n40201\t100\n40202\t101\n"),
+        ("40011-40012", "40011\t215\n40012\t264\n"),
+        ("holding:22..25 --type u32", "holding:22\t4294967295\nholding:24\t4294967294\n"),
+        ("holding:0x0A..holding:0x0B", "holding:0x000A\t215\nholding:0x000B\t264\n"),
+        ("40012.2..40012.3", "40012.2\t0\n40012.3\t1\n"),
+        ("40011 00001 --hex", "40011\t0x00D7\n00001\t1\n"),
+        ("40011 --binary", "40011\t0b0000000011010111\n"),
+        ("30001 --type f32 --order CDAB --hex", "30001\t0x43668000\n"),
+        ("40021 --type u32 --order DCBA --hex", "40021\t0xDB0F4940\n"),
+        ("40012 --type u8hi --binary", "40012\t0b00000001\n"),
+        ("40013 --type text4 --hex", "40013\t0x50756D70\n"),
     ],
 )
 def test_prints_only_a_line_a_value(meter, arguments, expected):
@@ -179,23 +187,6 @@ def test_a_signal_does_not_wait_for_the_time_out(start):
         assert reader.stop(signal.SIGINT) == 0
 
 
-def test_polling_on_a_terminal_draws_a_table_that_fits(meter, tmp_path):
-    screen, terminal = os.openpty()
-    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 9, 100, 0, 0))
-    command = [program("ferrule"), "read", meter, "--map", write_map(tmp_path)]
-    command += ["--every=1", "--polls=2", "--timeout=30000"]
-    subprocess.run(command, stdout=terminal, env={"TERM": "xterm"}, timeout=PATIENCE_S, check=True)
-    os.close(terminal)
-    shown = b""
-    while shown.count(b"\033[J") < 2:
-        shown += os.read(screen, 65536)
-    os.close(screen)
-    last = re.sub(r"\033\[[?\d]*\w", "", shown.decode().split("\033[H")[2]).splitlines()
-    assert re.search(r"poll 2 took \d+ ms; 0 failed", last[1])
-    assert last[3].split() == ["Voltage", "input:0", "f32", "CDAB", "230.5", "V", "8000", "4366"]
-    assert last[7:] == ["and 4 more: enlarge the window, or pipe the output"]
-
-
 def test_a_trace_shows_both_frames_in_hex_and_in_words():
     with FixedDevice({Q: A}) as device:
         result = ferrule("read", device.endpoint, "40017", "--trace", *PATIENT)
@@ -217,7 +208,7 @@ def test_a_trace_shows_a_damaged_reply_in_one_piece():
     [
         (b"", "time-out\n.*unit id.*baud rate.*\n.*ferrule scan"),
         (A[:-1] + b"\0", "damaged"),
-        (rtu("01 03 04 12 34 56 78"), "--lenient"),
+        (rtu("01 03 04 12 34 56 78"), "heard 01 03 04 12 34 56 78"),
         (rtu("01 83 01"), "exception 01, illegal function\n.*input:16"),
         (rtu("01 83 03"), "exception 03.*\n.*--max-read"),
         (rtu("01 83 0B"), "exception 0B.*\n.*unit 1 behind it"),

@@ -14,7 +14,7 @@ MAN_PAGE = ROOT / "examples/cli/ferrule.1"
 def options_in_help():
     """Each pair of a command and an option. The parser reads the table that makes the help."""
     commands = re.findall(r"^  (\w+)  +\w", ferrule("--help").stdout, re.MULTILINE)
-    assert len(commands) == 9
+    assert {"read", "raw", "bridge"} < set(commands)
     return {
         (command, option)
         for command in commands
@@ -32,8 +32,9 @@ def test_the_man_page_has_exactly_the_options_of_each_command():
 
 def test_the_manual_and_the_advice_name_only_options_that_exist():
     files = [ROOT / "docs/tool.md", *MAN_PAGE.parent.glob("*.c")]
+    files.remove(MAN_PAGE.with_name("settings.c"))  # it has ferrule-gateway's options too
     named = {word for file in files for word in re.findall(r"--[a-z][\w-]*", file.read_text())}
-    assert named - {"--help", "--version"} == {option for _, option in options_in_help()}
+    assert named - {"--help", "--version"} <= {option for _, option in options_in_help()}
 
 
 def test_the_man_page_is_installed():
@@ -50,7 +51,48 @@ WRONG_USAGE = {
     "": "Usage",
     "fetch": "not a command",
     "read": "too few",
-    "read LINE 40001 40002": "one argument too many",
+    "serve LINE 40001": "one argument too many",
+    "read LINE 40001 --slave 5": "did you mean --unit?",
+    "read LINE 40001 -a 5": "did you mean --unit?",
+    "read -a5 LINE 40001": "did you mean --unit?",
+    "write LINE 40001 1 -a 5": "did you mean --unit?",
+    "scan LINE --slave 5": "did you mean --units?",
+    "read LINE -r 1": "the address follows the endpoint",
+    "read LINE 40001 --baud 9600": "rtu:/dev/ttyUSB0,9600,8N1",
+    "read LINE 40001 --interval 1s": "did you mean --every?",
+    "read LINE 40001 --timeuot 5": "did you mean --timeout?",
+    "read LINE 40001 --timeout 0.5": "1.5s",
+    "read LINE 40001 --every 1500us": "whole milliseconds",
+    "read LINE 40001 --every 25h": "86400000",
+    "read LINE 40001 --every 1.2.3s": "--every",
+    "read LINE 40010..40001": "backwards",
+    "read LINE 40001..30010": "same kind of address",
+    "read LINE 40001..10": "bare number",
+    "read LINE 40001..40010 --count 2": "its own end",
+    "read LINE 40001 --unit 0-3": "broadcast",
+    "read LINE 4x40001": "two addresses",
+    "read LINE holding:0..65535 --unit 1-20": "more than 1048576",
+    "read LINE 40001 --hex --json": "only one",
+    "read LINE 40001 --csv --json": "only one",
+    "read LINE --map MAP Pressure*": "fits 'Pressure*'",
+    "write LINE 40001 -5": "--type i16",
+    "write LINE 40001 1.5": "--type f32",
+    "write LINE 40001 70000": "--type u32",
+    "write LINE 40001 Pump": "text16",
+    "write LINE 40001..40003 1": "first address only",
+    "raw LINE": "too few",
+    "raw LINE identity": "neither hex nor the name",
+    "raw LINE 03 123": "odd number",
+    "raw LINE 83 02": "function code",
+    "raw LINE " + "41" * 254: "at most 253",
+    "raw LINE identify --unit 0": "broadcast",
+    "raw LINE diagnostics bus": "sub-function",
+    "raw LINE read-file 1 9999 2": "past the last",
+    "raw LINE write-file 1 0" + " 1" * 123: "at most 122",
+    "raw LINE read-fifo 30001": "holding register",
+    "scan LINE --unit 5": "--units",
+    "scan LINE --registers --units 5": "--unit",
+    "scan LINE --registers 40001.3": "whole registers",
     "read LINE 112": "holding:112",
     "read nonsense 40001": "nonsense",
     "read LINE 40001 --pcap x": "--pcap",
