@@ -1,3 +1,4 @@
+#include "broadcast_slice.h"
 #include "commands.h"
 #include "links.h"
 #include "points.h"
@@ -32,7 +33,7 @@ static const frl_server_config_t *configure_units(const settings_t *settings,
             .unit = devices[i].unit,
             .only_own_unit = settings->only_own_unit,
             .map = devices[i].map,
-            .functions = &frl_all_functions,
+            .functions = &slicing_functions,
             .next = i + 1 < count ? &configs[i + 1] : NULL,
         };
         services_attach(&configs[i]);

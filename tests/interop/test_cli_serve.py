@@ -3,7 +3,17 @@
 import signal
 
 import pytest
-from cli_support import PATIENT, FixedDevice, ask, ferrule, rows, rtu, tcp_endpoint, write_map
+from cli_support import (
+    PATIENT,
+    FixedDevice,
+    ask,
+    ferrule,
+    rows,
+    rtu,
+    tcp_endpoint,
+    values,
+    write_map,
+)
 from harness import mbpoll, wait_until
 
 EVERY_FUNCTION = [
@@ -150,3 +160,28 @@ def test_concentrate_gives_no_stale_value(start, tmp_path):
         wait_until(lambda: ask(listen, read, unit=5) == "83 0B")
         concentrator.wait_for(r"unit 5, holding:0 \(40001\): time-out")
         assert concentrator.stop() == 0
+
+
+SLICES = """\
+name,address,type,device
+A,holding:10,u16,1
+B,holding:11,u32,1
+C,holding:15,u16,1
+D,holding:13,u16,2
+Cut,holding:16,u32,2
+E,coil:3,bit,1
+F,coil:4,bit,1
+G,coil:9,bit,2
+"""
+
+
+def test_each_device_takes_its_own_slice_of_a_broadcast(start, pty_pair, tmp_path):
+    line, path = pty_pair(), write_map(tmp_path, SLICES)
+    start("ferrule", "serve", f"rtu:{line.a}", "--map", path)
+    client = (f"rtu:{line.b}", *PATIENT)
+    ferrule("write", *client, "holding:8", *range(8, 17), "--unit", 0)
+    ferrule("write", *client, "coil:0", 1, 1, 1, 0, 1, 0, 0, 0, 0, 1, 0, "--unit", 0)
+    ferrule("write", *client, "holding:9", 7, 7, "--unit", 1, status=1)
+    ferrule("raw", *client, "10 0009 0003 04 0007 0007", "--unit", 0)
+    expected = [10, 11 * 65536 + 12, 15, 13, 0, 0, 1, 1]
+    assert values(ferrule("read", *client, "--map", path)) == [str(each) for each in expected]
