@@ -3,6 +3,7 @@
 #define FRL_FERRULE_H
 
 #include "address.h"
+#include "authorize.h"
 #include "blocks.h"
 #include "bridge.h"
 #include "checksum.h"

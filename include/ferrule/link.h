@@ -52,6 +52,7 @@ typedef struct {
     uint16_t overruns;        /* bytes lost by the port, and runs too long to be a frame */
     uint16_t noise;           /* stray bytes between frames */
     uint16_t port_errors;     /* times that the port went down or got stuck */
+    uint16_t refused;         /* requests that an authorizer did not allow */
 } frl_link_counters_t;
 
 typedef enum {

@@ -10,6 +10,7 @@ extern "C" {
 #endif
 
 typedef struct frl_server_config frl_server_config_t;
+typedef struct frl_authorizer frl_authorizer_t; /* authorize.h */
 
 /* One request on its way through a handler, which writes the reply over it. */
 typedef struct {
@@ -128,6 +129,9 @@ struct frl_server_config {
     /* A further unit on the same link. On TCP and UDP, ids 0 and 255 then reach the first unit,
      * and an id that none has gets exception 0x0B. */
     const frl_server_config_t *next;
+    /* Judges each request first. Default: that of the link's first unit; if none, all may do all.
+     */
+    const frl_authorizer_t *authorizer;
 };
 
 typedef struct frl_diagnostics frl_diagnostics_t;

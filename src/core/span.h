@@ -19,6 +19,12 @@ static inline uint32_t frl_ms_to_us_(uint16_t duration_ms)
     return (uint32_t)duration_ms * 1000U;
 }
 
+/* What is left of a wait of `limit_us` once `elapsed_us` have passed. */
+static inline uint32_t frl_time_left_us_(uint32_t elapsed_us, uint32_t limit_us)
+{
+    return elapsed_us < limit_us ? limit_us - elapsed_us : 0U;
+}
+
 /* Nothing is due further ahead than a pause and a time-out of 65 s each. */
 #define FRL_HORIZON_US_ (UINT32_C(1) << 27)
 

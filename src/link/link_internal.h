@@ -73,6 +73,20 @@ static inline void frl_link_set_transaction_(frl_link_t *link, uint16_t transact
     link->transaction = transaction;
 }
 
+/* `*peer` must be zeroed. */
+static inline void frl_link_get_peer_(const frl_link_t *link, frl_peer_t *peer)
+{
+    const frl_stream_t *stream = link->stream;
+    if (stream->ops->get_peer != NULL) {
+        stream->ops->get_peer(stream->context, peer);
+    }
+}
+
+static inline void frl_link_count_refusal_(frl_link_t *link)
+{
+    link->counters.refused++;
+}
+
 static inline uint32_t frl_link_poll_(frl_link_t *link, uint32_t now_us)
 {
     return link->framing->poll(link, now_us);

@@ -1,4 +1,4 @@
-/* Serving functions 7, 17 and 24, and the list of all functions. */
+/* Serving functions 7, 17 and 24 from the application's services. */
 #include "../core/core_internal.h"
 #include "server_internal.h"
 
@@ -71,10 +71,3 @@ frl_exception_t frl_serve_read_fifo(frl_call_t *call)
     call->length = FRL_FIFO_VALUES_AT_ + 2U * count;
     return FRL_EX_NONE;
 }
-
-static const frl_function_t further_list[] = {
-    FRL_SERVE_EXCEPTION_STATUS, FRL_SERVE_SERVER_ID,  FRL_SERVE_READ_FILE, FRL_SERVE_WRITE_FILE,
-    FRL_SERVE_MASK_WRITE,       FRL_SERVE_READ_WRITE, FRL_SERVE_READ_FIFO, FRL_SERVE_IDENTIFY,
-};
-
-const frl_functions_t frl_all_functions = FRL_FUNCTIONS(further_list, .base = &frl_basic_functions);

@@ -51,8 +51,9 @@ static frl_exception_t serve(frl_server_t *server, frl_call_t *call)
 {
     server->requests++;
     server->last_function = call->pdu[0];
-    server->last_exception = server->diagnostics != NULL ? server->diagnostics->serve(server, call)
-                                                         : frl_server_run_(call);
+    const frl_authorizer_t *authorizer = frl_server_authorizer_(server, call);
+    server->last_exception =
+        authorizer != NULL ? authorizer->serve(server, call) : frl_server_dispatch_(server, call);
     return server->last_exception;
 }
 

@@ -4,7 +4,7 @@
 
 #include "../codec/codec_internal.h"
 #include "../map/map_internal.h"
-#include "ferrule/server.h"
+#include "ferrule/authorize.h"
 
 /* The entry for the call's function, or NULL. */
 static inline const frl_function_t *frl_server_function_(const frl_call_t *call)
@@ -33,8 +33,26 @@ static inline frl_exception_t frl_server_run_(frl_call_t *call)
                                                               : function->handler(call);
 }
 
+/* Runs a call, through the diagnostics if the server has them. */
+static inline frl_exception_t frl_server_dispatch_(frl_server_t *server, frl_call_t *call)
+{
+    return server->diagnostics != NULL ? server->diagnostics->serve(server, call)
+                                       : frl_server_run_(call);
+}
+
+static inline const frl_authorizer_t *frl_server_authorizer_(const frl_server_t *server,
+                                                             const frl_call_t *call)
+{
+    const frl_authorizer_t *own = call->config->authorizer;
+    return own != NULL ? own : server->config->authorizer;
+}
+
 /* As frl_server_answer_pdu(), by the unit rules of TCP and UDP. `message` is the unit and PDU. */
 size_t frl_server_answer_direct_(frl_server_t *server, uint8_t *message, size_t pdu_length);
+
+/* Returns whether a request may go on, and counts a refusal on its link, which may be NULL. */
+bool frl_authorize_(const frl_authorizer_t *authorizer, frl_link_t *link, uint8_t unit,
+                    const uint8_t *pdu, size_t length);
 
 /* The call's services; an empty set if its unit has none. */
 const frl_services_t *frl_call_services_(const frl_call_t *call);
