@@ -101,4 +101,6 @@ ferrule_sources = files(
   'server/serve_services.c',
   'server/server.c',
   'server/server_frames.c',
+  'server/tcp_server.c',
+  'server/tcp_slots.c',
 )

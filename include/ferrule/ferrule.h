@@ -26,6 +26,7 @@
 #include "select.h"
 #include "server.h"
 #include "status.h"
+#include "tcp_server.h"
 #include "value.h"
 #include "version.h"
 
