@@ -1,14 +1,18 @@
 posix_headers = files('posix_loop.h', 'posix_serial.h', 'posix_socket.h')
-posix_lib = static_library('ferrule-posix',
-  'posix_address.c', 'posix_connection.c', 'posix_datagram.c', 'posix_listener.c', 'posix_loop.c',
-  'posix_port.c', 'posix_serial.c', 'posix_socket.c', 'posix_terminal.c',
+posix_sources = files(
+  'posix_address.c', 'posix_connection.c', 'posix_datagram.c', 'posix_listener.c', 'posix_lookup.c',
+  'posix_loop.c', 'posix_port.c', 'posix_serial.c', 'posix_socket.c',
+)
+posix_sources += files('posix_epoll.c', 'posix_net.c', 'posix_terminal.c', 'posix_tty.c')
+posix_system_dep = dependency('threads')
+posix_lib = static_library('ferrule-posix', posix_sources,
   c_args: strict_args,
-  dependencies: ferrule_dep,
+  dependencies: [ferrule_dep, posix_system_dep],
   install: not meson.is_subproject(),
   build_by_default: not meson.is_subproject(),
 )
 posix_dep = declare_dependency(
   link_with: posix_lib,
   include_directories: include_directories('.'),
-  dependencies: ferrule_dep,
+  dependencies: [ferrule_dep, posix_system_dep],
 )

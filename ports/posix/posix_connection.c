@@ -1,19 +1,16 @@
 /* A client's socket: it tries each address of the host, then backs off and starts again. */
-#define _GNU_SOURCE
 #include "posix_internal.h"
 
-#include <errno.h>
-#include <netinet/tcp.h>
-#include <poll.h>
+#include <string.h>
 
 #define DEFAULT_TIMEOUT_MS 3000U
+#define LOOKUP_POLL_US 10000U
 
-/* A peer that acknowledges nothing for this long has gone without a word. */
-#define DEAD_PEER_MS 10000
+/* A datagram that one address has refused goes to the next only while it is this young. */
+#define REDIRECT_WITHIN_US 100000U
 
-static void back_off(void *context, int error)
+static void back_off(frl_posix_connection_t *connection, int error)
 {
-    frl_posix_connection_t *connection = context;
     connection->error = error;
     connection->next_address = 0;
     frl_posix_plan_retry_(&connection->socket.port);
@@ -29,43 +26,62 @@ static void give_up_address(frl_posix_connection_t *connection, int error)
     }
 }
 
+/* Connecting shows whether TCP is served at an address. On UDP only its use does. */
+static void on_lost(void *context, int error)
+{
+    const frl_posix_socket_t *socket = context;
+    frl_posix_connection_t *connection = socket->owner;
+    if (connection->config.udp) {
+        connection->error = error;
+        give_up_address(connection, error);
+        frl_posix_wake(socket->port.loop, &connection->task);
+    } else {
+        back_off(connection, error);
+    }
+}
+
+static bool open_socket(frl_posix_connection_t *connection)
+{
+    frl_posix_socket_t *socket = &connection->socket;
+    socket->peer = connection->addresses[connection->next_address];
+    socket->port.fd = frl_posix_new_socket_(&socket->peer, connection->config.udp);
+    connection->unanswered = 0;
+    return socket->port.fd >= 0 && frl_posix_start_connecting_(socket->port.fd, &socket->peer) &&
+           frl_posix_socket_watch_(socket, socket->port.fd);
+}
+
 static void start_attempt(frl_posix_connection_t *connection)
 {
-    const frl_posix_address_ *address = &connection->addresses[connection->next_address];
-    frl_posix_port_ *port = &connection->socket.port;
-    port->fd = frl_posix_new_socket_(address, connection->is_udp);
-    port->due_us = frl_posix_uptime_us() + (uint64_t)connection->timeout_ms * US_PER_MS;
-    /* An interrupted connect() goes on in the background, like one in progress. */
-    if (port->fd < 0 ||
-        (connect(port->fd, &address->any, frl_posix_address_size_(address)) != 0 &&
-         errno != EINPROGRESS && errno != EINTR) ||
-        !frl_posix_socket_watch_(&connection->socket, port->fd)) {
+    connection->socket.port.due_us =
+        frl_posix_uptime_us() + (uint64_t)connection->config.connect_timeout_ms * US_PER_MS;
+    if (!open_socket(connection)) {
         give_up_address(connection, errno);
-    } else if (!connection->is_udp) {
-        frl_posix_set_option_(port->fd, IPPROTO_TCP, TCP_USER_TIMEOUT, DEAD_PEER_MS);
     }
 }
 
 /* 0, an errno, or EINPROGRESS. */
-static int attempt_result(const frl_posix_connection_t *connection)
+static int attempt_result(const frl_posix_socket_t *socket)
 {
-    const frl_posix_port_ *port = &connection->socket.port;
-    struct pollfd done = {.fd = port->fd, .events = POLLOUT};
     frl_posix_address_ own = {0};
-    socklen_t own_size = sizeof own;
-    int error = 0;
-    socklen_t error_size = sizeof error;
-    if (TEMP_FAILURE_RETRY(poll(&done, 1, 0)) <= 0) {
-        return frl_posix_until_due_(port) > 0U ? EINPROGRESS : ETIMEDOUT;
-    }
-    if (getsockopt(port->fd, SOL_SOCKET, SO_ERROR, &error, &error_size) != 0 ||
-        getsockname(port->fd, &own.any, &own_size) != 0) {
-        return errno;
+    const int error = frl_posix_connect_result_(socket->port.fd, &own);
+    if (error == EINPROGRESS && frl_posix_until_due_(&socket->port) == 0U) {
+        return ETIMEDOUT;
     }
     /* Whoever keeps trying a closed local port may be given that very port, and reach itself. */
-    return frl_posix_is_same_address_(&own, &connection->addresses[connection->next_address])
-               ? ECONNREFUSED
-               : error;
+    return error == 0 && frl_posix_is_same_address_(&own, &socket->peer) ? ECONNREFUSED : error;
+}
+
+static uint32_t keep_looking_up(frl_posix_connection_t *connection)
+{
+    if (frl_posix_until_due_(&connection->socket.port) == 0U) {
+        if (!frl_posix_look_up_(connection)) {
+            return LOOKUP_POLL_US;
+        }
+        if (connection->address_count == 0U) {
+            back_off(connection, EAGAIN);
+        }
+    }
+    return frl_posix_until_due_(&connection->socket.port);
 }
 
 static uint32_t keep_connected(void *context, uint32_t now_us)
@@ -73,11 +89,14 @@ static uint32_t keep_connected(void *context, uint32_t now_us)
     frl_posix_connection_t *connection = context;
     frl_posix_socket_t *socket = &connection->socket;
     (void)now_us;
+    if (connection->address_count == 0U) {
+        return keep_looking_up(connection);
+    }
     if (socket->port.fd < 0 && frl_posix_until_due_(&socket->port) == 0U) {
         start_attempt(connection);
     }
     if (socket->port.fd >= 0 && !socket->is_up) {
-        const int result = attempt_result(connection);
+        const int result = attempt_result(socket);
         if (result == 0) {
             connection->error = 0;
             frl_posix_socket_up_(socket);
@@ -88,26 +107,111 @@ static uint32_t keep_connected(void *context, uint32_t now_us)
     return socket->is_up ? FRL_FOREVER : frl_posix_until_due_(&socket->port);
 }
 
+/* ---- The UDP stream ---- */
+
+/* The one datagram that was out has been refused, so nobody has acted on it, and the host's next
+ * address may have it. */
+static bool redirect(frl_posix_connection_t *connection)
+{
+    frl_posix_socket_t *socket = &connection->socket;
+    if (connection->unanswered != 1U ||
+        frl_posix_uptime_us() - connection->sent_us > REDIRECT_WITHIN_US) {
+        return false;
+    }
+    while (connection->next_address + 1U < connection->address_count) {
+        frl_posix_port_close_(&socket->port);
+        connection->next_address++;
+        if (open_socket(connection) &&
+            frl_posix_send_(socket->port.fd, socket->output, connection->sent_length, NULL) >= 0) {
+            connection->unanswered = 1;
+            return true;
+        }
+    }
+    return false;
+}
+
+static size_t udp_read(void *context, uint8_t *bytes, size_t capacity, unsigned *events)
+{
+    frl_posix_socket_t *socket = context;
+    frl_posix_connection_t *connection = socket->owner;
+    long count = -1;
+    if (frl_posix_is_live_(socket)) {
+        count = frl_posix_receive_(socket->port.fd, bytes, capacity, NULL);
+        const int error = count < 0 ? errno : EAGAIN;
+        if (error != EAGAIN && !(error == ECONNREFUSED && redirect(connection))) {
+            frl_posix_socket_lose_(socket, error);
+        }
+    }
+    if (!frl_posix_begin_read_(&socket->port, &socket->is_up, events) || count < 0) {
+        return 0;
+    }
+    connection->unanswered = 0;
+    *events |= count > 0 ? FRL_RX_IDLE : 0U;
+    frl_posix_wake_reader_(&socket->port); /* there may be another behind it */
+    return (size_t)count;
+}
+
+static size_t udp_write(void *context, const uint8_t *bytes, size_t count)
+{
+    frl_posix_socket_t *socket = context;
+    frl_posix_connection_t *connection = socket->owner;
+    if (!frl_posix_is_live_(socket)) {
+        return 0;
+    }
+    if (frl_posix_send_(socket->port.fd, bytes, count, NULL) < 0) {
+        if (errno != EAGAIN && errno != ENOBUFS) {
+            frl_posix_socket_lose_(socket, errno);
+        }
+        return 0;
+    }
+    connection->sent_length = count < sizeof socket->output ? count : sizeof socket->output;
+    memcpy(socket->output, bytes, connection->sent_length);
+    connection->unanswered++;
+    connection->sent_us = frl_posix_uptime_us();
+    return count;
+}
+
+/* ---- Opening and closing ---- */
+
+/* Returns false for a host that is not known. */
+static bool first_look_up(frl_posix_connection_t *connection)
+{
+    const char *host = connection->config.host != NULL ? connection->config.host : "";
+    if (strlen(host) >= sizeof connection->host) {
+        return false;
+    }
+    memcpy(connection->host, host, strlen(host) + 1U);
+    connection->config.host = connection->host;
+    connection->address_count = frl_posix_resolve_(&connection->config, connection->addresses);
+    return connection->address_count > 0U || errno == EAGAIN;
+}
+
 frl_status_t frl_posix_connect(frl_posix_connection_t *connection, frl_posix_loop_t *loop,
                                const frl_posix_socket_config_t *config)
 {
+    static const frl_stream_ops_t udp_ops = {.read = udp_read,
+                                             .write = udp_write,
+                                             .disconnect = frl_posix_disconnect_,
+                                             .get_peer = frl_posix_get_peer_};
     frl_posix_socket_t *socket = &connection->socket;
-    frl_posix_socket_init_(socket, loop, config->udp ? &frl_posix_udp_ops_ : &frl_posix_tcp_ops_,
-                           connection);
+    frl_posix_socket_init_(socket, loop, config->udp ? &udp_ops : &frl_posix_tcp_ops_, connection);
     connection->error = EINVAL;
-    connection->address_count =
-        config->port != 0U ? frl_posix_resolve_(config, connection->addresses) : 0U;
-    if (connection->address_count == 0U) {
+    connection->config = *config;
+    connection->lookup = NULL;
+    if (config->port == 0U || !first_look_up(connection)) {
         return FRL_ERR_ARGUMENT;
+    }
+    if (config->connect_timeout_ms == 0U) {
+        connection->config.connect_timeout_ms = DEFAULT_TIMEOUT_MS;
     }
     connection->error = EINPROGRESS;
     connection->next_address = 0;
-    connection->is_udp = config->udp;
-    connection->timeout_ms =
-        config->connect_timeout_ms != 0U ? config->connect_timeout_ms : DEFAULT_TIMEOUT_MS;
-    socket->on_lost = back_off;
+    socket->on_lost = on_lost;
     socket->port.keeper = &connection->task;
     frl_posix_add_task(loop, &connection->task, keep_connected, connection);
+    if (connection->address_count == 0U) {
+        back_off(connection, EAGAIN);
+    }
     frl_posix_run_task_(loop, &connection->task);
     return FRL_OK;
 }
@@ -126,6 +230,7 @@ void frl_posix_connection_close(frl_posix_connection_t *connection)
     frl_posix_port_ *port = &connection->socket.port;
     frl_posix_socket_end_(&connection->socket, EBADF);
     frl_posix_port_close_(port);
+    frl_posix_abandon_lookup_(connection);
     connection->error = EBADF;
     if (port->keeper != NULL) {
         frl_posix_remove_task(port->keeper);

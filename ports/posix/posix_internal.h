@@ -1,56 +1,8 @@
-/* What the files of the Linux port share. */
+/* What the files share that are the same on Linux and Windows. */
 #ifndef FRL_POSIX_INTERNAL_H
 #define FRL_POSIX_INTERNAL_H
 
-#include "posix_serial.h"
-#include "posix_socket.h"
-
-#include <errno.h>
-#include <unistd.h>
-
-/* Repeats a call that a signal has interrupted. glibc has this macro, and musl lacks it. */
-#ifndef TEMP_FAILURE_RETRY
-#define TEMP_FAILURE_RETRY(call)                 \
-    __extension__({                              \
-        long result_;                            \
-        do {                                     \
-            result_ = (long)(call);              \
-        } while (result_ < 0 && errno == EINTR); \
-        result_;                                 \
-    })
-#endif
-
-#define US_PER_MS 1000U
-#define US_PER_SECOND 1000000U
-
-/* ---- Lists. A node that is in none points to itself. ---- */
-
-static inline void list_init(frl_posix_node_ *node)
-{
-    node->next = node;
-    node->previous = node;
-}
-
-static inline bool list_is_empty(const frl_posix_node_ *list)
-{
-    return list->next == list;
-}
-
-static inline void list_remove(frl_posix_node_ *node)
-{
-    node->previous->next = node->next;
-    node->next->previous = node->previous;
-    list_init(node);
-}
-
-static inline void list_move_to_end(frl_posix_node_ *list, frl_posix_node_ *node)
-{
-    list_remove(node);
-    node->next = list;
-    node->previous = list->previous;
-    list->previous->next = node;
-    list->previous = node;
-}
+#include "posix_system.h"
 
 /* Polls a task now, and files it by the wait that it returns. */
 void frl_posix_run_task_(frl_posix_loop_t *loop, frl_posix_task_t *task);
@@ -59,12 +11,6 @@ void frl_posix_run_task_(frl_posix_loop_t *loop, frl_posix_task_t *task);
 
 void frl_posix_port_init_(frl_posix_port_ *port, frl_posix_loop_t *loop,
                           void (*on_events)(void *context, uint32_t events), void *context);
-
-/* Takes over `fd`, and has edges of the EPOLL `events` reported. Closes it on failure. */
-bool frl_posix_port_watch_(frl_posix_port_ *port, int fd, uint32_t events);
-
-/* Keeps errno. */
-void frl_posix_port_close_(frl_posix_port_ *port);
 
 void frl_posix_wake_reader_(const frl_posix_port_ *port);
 
@@ -81,34 +27,21 @@ void frl_posix_plan_retry_(frl_posix_port_ *port);
 /* The time that is left until `due_us`, or 0. */
 uint32_t frl_posix_until_due_(const frl_posix_port_ *port);
 
-/* ---- Terminals. These leave the cause of FRL_ERR_PORT in errno. ---- */
+/* ---- Names ---- */
 
-bool frl_posix_is_pty_(int fd);
+/* Returns how many addresses the host has. For none, errno is EAGAIN if the look-up may succeed
+ * later, and EINVAL if the host is not known. */
+size_t frl_posix_resolve_(const frl_posix_socket_config_t *config,
+                          frl_posix_address_ addresses[FRL_POSIX_MAX_ADDRESSES]);
 
-/* Makes the terminal raw. With a `line` whose baud is not 0, it sets that too. */
-frl_status_t frl_posix_configure_(int fd, const frl_line_t *line);
-frl_status_t frl_posix_enable_rs485_(int fd);
-
-/* Stops the marking of errors, which the terminal's next user would take for data. */
-void frl_posix_stop_marking_(int fd);
-
-/* Takes bytes from the serial port's input, up to the first one that the kernel has marked as bad,
- * for which it sets `*is_bad`. */
-size_t frl_posix_unmark_(frl_posix_serial_t *serial, uint8_t *bytes, size_t capacity, bool *is_bad);
+/* The same for a connection, without waiting: call it until it returns true, which fills in the
+ * connection's addresses, if there are any. */
+bool frl_posix_look_up_(frl_posix_connection_t *connection);
+void frl_posix_abandon_lookup_(frl_posix_connection_t *connection);
 
 /* ---- Sockets ---- */
 
-/* Returns how many addresses the host has, 0 if it is not known. */
-size_t frl_posix_resolve_(const frl_posix_socket_config_t *config,
-                          frl_posix_address_ addresses[FRL_POSIX_MAX_ADDRESSES]);
-socklen_t frl_posix_address_size_(const frl_posix_address_ *address);
-uint16_t frl_posix_port_number_(const frl_posix_address_ *address);
-bool frl_posix_is_same_address_(const frl_posix_address_ *one, const frl_posix_address_ *other);
-int frl_posix_new_socket_(const frl_posix_address_ *address, bool is_udp);
-void frl_posix_set_option_(int fd, int level, int name, int value);
-
 extern const frl_stream_ops_t frl_posix_tcp_ops_;
-extern const frl_stream_ops_t frl_posix_udp_ops_;      /* on a connected socket of its own */
 extern const frl_stream_ops_t frl_posix_udp_slot_ops_; /* on the socket of `owner`, a listener */
 
 void frl_posix_socket_init_(frl_posix_socket_t *socket, frl_posix_loop_t *loop,
@@ -120,10 +53,21 @@ void frl_posix_socket_up_(frl_posix_socket_t *socket);
 void frl_posix_socket_lose_(frl_posix_socket_t *socket, int error);
 void frl_posix_socket_end_(frl_posix_socket_t *socket, int error);
 
-/* Moves one datagram from the listener's socket to its sender's slot; false if there is none. */
-bool frl_posix_take_datagram_(frl_posix_listener_t *listener);
+/* Whether the reader and the socket are at the same peer: it has not gone, or been replaced. */
+static inline bool frl_posix_is_live_(const frl_posix_socket_t *socket)
+{
+    return socket->is_up && !socket->port.owes_down;
+}
 
-/* A free slot, made so if need be. */
-frl_posix_socket_t *frl_posix_claim_slot_(frl_posix_listener_t *listener);
+/* The `disconnect` and `get_peer` of every socket's stream. */
+void frl_posix_disconnect_(void *context);
+void frl_posix_get_peer_(void *context, frl_peer_t *peer);
+
+/* The socket of the slot that a new peer gets, with its `peer` set. NULL if it is refused. */
+frl_posix_socket_t *frl_posix_claim_socket_(frl_posix_listener_t *listener,
+                                            const frl_posix_address_ *address);
+
+/* Moves datagrams from the listener's socket to their senders' slots. False if none is left. */
+bool frl_posix_take_datagrams_(frl_posix_listener_t *listener);
 
 #endif

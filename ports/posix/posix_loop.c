@@ -1,27 +1,9 @@
-/* The clock and the loop. Tasks with a deadline are searched one by one; those that only wait for
+/* The loop. Tasks with a deadline are searched one by one; those that only wait for
  * bytes, such as a thousand idle connections, are in no list and cost nothing. */
-#define _GNU_SOURCE
 #include "posix_internal.h"
-
-#include <errno.h>
-#include <poll.h>
-#include <sys/epoll.h>
-#include <sys/eventfd.h>
-#include <time.h>
-#include <unistd.h>
-
-#define NS_PER_US 1000U
-#define MAX_EVENTS 64
 
 /* How often a busy task is polled before what it wrote is sent and other ports get their turn. */
 #define MAX_ROUNDS 64U
-
-uint64_t frl_posix_uptime_us(void)
-{
-    struct timespec now = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * US_PER_SECOND + (uint64_t)now.tv_nsec / NS_PER_US;
-}
 
 uint32_t frl_posix_now_us(void)
 {
@@ -107,28 +89,6 @@ static uint32_t wake_due_tasks(frl_posix_loop_t *loop, uint32_t limit_us)
     return limit_us;
 }
 
-/* epoll counts in milliseconds, so it wakes early, and ppoll() sleeps what is left next time. A
- * signal ends the sleep with no events. */
-static void sleep_for_events(frl_posix_loop_t *loop, uint32_t limit_us)
-{
-    struct epoll_event events[MAX_EVENTS];
-    if (limit_us > 0U && limit_us < US_PER_MS) {
-        struct pollfd any = {.fd = loop->epoll_fd, .events = POLLIN};
-        const struct timespec limit = {.tv_nsec = (long)(limit_us * NS_PER_US)};
-        if (ppoll(&any, 1, &limit, NULL) <= 0) {
-            return;
-        }
-    }
-    const int count = epoll_wait(loop->epoll_fd, events, MAX_EVENTS,
-                                 limit_us == FRL_FOREVER ? -1 : (int)(limit_us / US_PER_MS));
-    for (int i = 0; i < count; i++) {
-        const frl_posix_port_ *port = events[i].data.ptr;
-        if (port != NULL) {
-            port->on_events(port->context, events[i].events);
-        }
-    }
-}
-
 void frl_posix_wait(frl_posix_loop_t *loop, uint32_t limit_us)
 {
     const bool has_input = loop->left_input != NULL;
@@ -144,18 +104,11 @@ void frl_posix_wait(frl_posix_loop_t *loop, uint32_t limit_us)
     if (has_input || has_worked || loop->wakes_caller || !list_is_empty(&loop->ready)) {
         limit_us = 0;
     }
-    sleep_for_events(loop, limit_us);
+    frl_posix_sleep_(loop, limit_us);
     (void)wake_due_tasks(loop, 0);
     (void)work(loop);
     loop->wakes_caller = false;
     loop->has_moved_bytes = false;
-}
-
-void frl_posix_interrupt(const frl_posix_loop_t *loop)
-{
-    const int saved = errno;
-    (void)eventfd_write(loop->interrupt_fd, 1);
-    errno = saved;
 }
 
 static uint32_t clock_now_us(void *loop)
@@ -172,28 +125,9 @@ static void clock_sleep_us(void *loop, uint32_t duration_us)
 frl_status_t frl_posix_loop_open(frl_posix_loop_t *loop)
 {
     static const frl_clock_ops_t clock_ops = {.now_us = clock_now_us, .sleep_us = clock_sleep_us};
-    /* Each write to the eventfd is an edge, so it need never be read. */
-    struct epoll_event interrupt = {.events = EPOLLIN | EPOLLET};
     *loop = (frl_posix_loop_t){.clock = {.ops = &clock_ops, .context = loop}};
     list_init(&loop->ready);
     list_init(&loop->timed);
     list_init(&loop->unflushed);
-    loop->epoll_fd = epoll_create1(EPOLL_CLOEXEC);
-    loop->interrupt_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (loop->epoll_fd < 0 || loop->interrupt_fd < 0 ||
-        epoll_ctl(loop->epoll_fd, EPOLL_CTL_ADD, loop->interrupt_fd, &interrupt) != 0) {
-        frl_posix_loop_close(loop);
-        return FRL_ERR_PORT;
-    }
-    return FRL_OK;
-}
-
-void frl_posix_loop_close(frl_posix_loop_t *loop)
-{
-    const int saved = errno;
-    (void)close(loop->epoll_fd);
-    (void)close(loop->interrupt_fd);
-    loop->epoll_fd = -1;
-    loop->interrupt_fd = -1;
-    errno = saved;
+    return frl_posix_open_waiting_(loop) ? FRL_OK : FRL_ERR_PORT;
 }

@@ -1,4 +1,4 @@
-/* Ferrule on Linux: the clock, and the loop that all ports of one thread sleep in.
+/* Ferrule on Linux and Windows: the clock, and the loop that all ports of one thread sleep in.
  * posix_serial.h and posix_socket.h have the ports. A program with one thing to poll needs only
  *
  *     for (;;) {
@@ -11,7 +11,7 @@
 #ifndef FRL_POSIX_LOOP_H
 #define FRL_POSIX_LOOP_H
 
-#include "ferrule/port.h"
+#include "ferrule/tcp_server.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -42,8 +42,16 @@ typedef struct {
     frl_clock_t clock; /* for frl_client_run(): sleeping is frl_posix_wait() */
 
     /* private */
+#ifdef _WIN32
+    void *socket_event;
+    void *interrupt_event;
+    void *timer;
+    struct frl_posix_port_ *watched;
+    uint64_t woke_us;
+#else
     int epoll_fd;
     int interrupt_fd;
+#endif
     bool wakes_caller;
     const struct frl_posix_port_ *left_input;
     bool has_moved_bytes;
@@ -87,6 +95,7 @@ typedef struct frl_posix_port_ {
     frl_posix_loop_t *loop;
     frl_posix_task_t *reader;
     frl_posix_task_t *keeper;
+    frl_slot_t *slot; /* NULL unless it is a listener's */
     void (*on_events)(void *context, uint32_t events);
     void (*flush)(void *context);
     void *context;
@@ -95,6 +104,9 @@ typedef struct frl_posix_port_ {
     uint32_t retry_ms;
     uint64_t stable_at_us;
     uint64_t due_us;
+#ifdef _WIN32
+    struct frl_posix_port_ *next_watched;
+#endif
 } frl_posix_port_;
 
 #ifdef __cplusplus

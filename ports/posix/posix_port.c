@@ -1,11 +1,6 @@
 /* What serial ports and sockets have in common: a descriptor in the loop, a reader to wake, and
  * being down until a retry succeeds. */
-#define _GNU_SOURCE
 #include "posix_internal.h"
-
-#include <errno.h>
-#include <sys/epoll.h>
-#include <unistd.h>
 
 /* A port that is lost sooner than this goes on backing off, so that flapping is no busy loop. */
 #define STABLE_AFTER_US US_PER_SECOND
@@ -21,32 +16,11 @@ void frl_posix_port_init_(frl_posix_port_ *port, frl_posix_loop_t *loop,
     list_init(&port->node);
 }
 
-bool frl_posix_port_watch_(frl_posix_port_ *port, int fd, uint32_t events)
-{
-    struct epoll_event event = {.events = events | EPOLLET, .data.ptr = port};
-    port->fd = fd;
-    if (fd >= 0 && epoll_ctl(port->loop->epoll_fd, EPOLL_CTL_ADD, fd, &event) == 0) {
-        return true;
-    }
-    frl_posix_port_close_(port);
-    return false;
-}
-
-void frl_posix_port_close_(frl_posix_port_ *port)
-{
-    const int saved = errno;
-    if (port->fd >= 0) {
-        /* Closing alone leaves it in the epoll set while a forked child has a copy. */
-        (void)epoll_ctl(port->loop->epoll_fd, EPOLL_CTL_DEL, port->fd, NULL);
-        (void)close(port->fd);
-        port->fd = -1;
-    }
-    list_remove(&port->node);
-    errno = saved;
-}
-
 void frl_posix_wake_reader_(const frl_posix_port_ *port)
 {
+    if (port->slot != NULL) {
+        frl_slot_wake(port->slot);
+    }
     if (port->reader != NULL) {
         frl_posix_wake(port->loop, port->reader);
     } else {
@@ -78,6 +52,9 @@ void frl_posix_end_read_(const frl_posix_port_ *port, bool has_more)
     loop->has_moved_bytes = true;
     if (port->reader == NULL && (loop->left_input == NULL || loop->left_input == port)) {
         loop->left_input = has_more ? port : NULL;
+        if (has_more && port->slot != NULL) {
+            frl_slot_wake(port->slot);
+        }
     } else if (has_more) {
         frl_posix_wake_reader_(port);
     }

@@ -1,4 +1,4 @@
-/* A serial port or pty on Linux, fully raw. The link or DP slave sets its baud rate and format,
+/* A serial port, pty or COM port, fully raw. The link or DP slave sets its baud rate and format,
  * and gets FRL_ERR_UNSUPPORTED if the driver would use others. An adapter that is unplugged
  * reports FRL_RX_DOWN, and is opened again by its path when it is back. */
 #ifndef FRL_POSIX_SERIAL_H
@@ -13,6 +13,7 @@ extern "C" {
 typedef struct {
     const char *path;
     bool rs485; /* the kernel switches the RS-485 driver with RTS. Default: leave that as it is */
+    bool keep_trying; /* an adapter that is not there yet counts as unplugged, not as an error */
 } frl_posix_serial_config_t;
 
 typedef struct {

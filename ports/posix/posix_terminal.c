@@ -1,10 +1,10 @@
 /* Terminal settings, through the kernel's termios2, which takes any baud rate. Its header cannot
  * be included beside <termios.h>. */
 #define _GNU_SOURCE
-#include "posix_internal.h"
+#include "posix_linux.h"
 
+#include <asm/ioctls.h> /* musl's <sys/ioctl.h> has no TCGETS2 */
 #include <asm/termbits.h>
-#include <errno.h>
 #include <linux/major.h>
 #include <linux/serial.h>
 #include <sys/ioctl.h>
@@ -20,13 +20,18 @@
 
 #define BAUD_TOLERANCE 50U /* one part in so many */
 #define FORMAT_FLAGS ((tcflag_t)(CSIZE | CSTOPB | PARENB | PARODD | CMSPAR))
-#define MARK 0xFFU
+#define USB_SERIAL_MAJOR 188U
+#define PC_BAUD_BASE 115200 /* the fastest rate from the 1.8432 MHz of a PC's UART */
+
+static unsigned driver_number(int fd)
+{
+    struct stat status;
+    return fstat(fd, &status) == 0 ? major(status.st_rdev) : 0U;
+}
 
 bool frl_posix_is_pty_(int fd)
 {
-    struct stat status;
-    return fstat(fd, &status) == 0 && major(status.st_rdev) >= UNIX98_PTY_SLAVE_MAJOR &&
-           major(status.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+    return driver_number(fd) - UNIX98_PTY_SLAVE_MAJOR < UNIX98_PTY_MAJOR_COUNT;
 }
 
 static void make_raw(struct termios2 *settings)
@@ -34,7 +39,8 @@ static void make_raw(struct termios2 *settings)
     settings->c_iflag = INPCK | PARMRK;
     settings->c_oflag = 0;
     settings->c_lflag = 0;
-    settings->c_cflag = (settings->c_cflag & ~(tcflag_t)CRTSCTS) | CREAD | CLOCAL;
+    /* HUPCL would drop DTR at the end, and so reset an Arduino at the start of each run. */
+    settings->c_cflag = (settings->c_cflag & ~(tcflag_t)(CRTSCTS | HUPCL)) | CREAD | CLOCAL;
     /* So that an empty port gives EAGAIN, and only a hang-up gives 0. */
     settings->c_cc[VMIN] = 1;
     settings->c_cc[VTIME] = 0;
@@ -67,15 +73,33 @@ static void put_line(struct termios2 *settings, const frl_line_t *line)
     settings->c_ospeed = line->baud;
 }
 
+/* The 8250 driver reports the rate that was asked for, and runs at its base rate over a whole
+ * number: 115200 for 93750. USB drivers borrow its names for other clocks, and the UARTs inside
+ * processors may divide by fractions, so for those the report has to be believed. */
+static speed_t real_baud(int fd, speed_t reported)
+{
+    struct serial_struct uart = {0};
+    if (ioctl(fd, TIOCGSERIAL, &uart) != 0 || uart.type < PORT_8250 || uart.type > PORT_MAX ||
+        driver_number(fd) == USB_SERIAL_MAJOR ||
+        (uart.io_type != SERIAL_IO_PORT && uart.baud_base != PC_BAUD_BASE) || reported == 0U ||
+        uart.baud_base < (int)reported) {
+        return reported;
+    }
+    const speed_t base = (speed_t)uart.baud_base;
+    return base / ((base + reported / 2U) / reported);
+}
+
 /* A driver takes what it can of the settings, and reports success. Only reading back tells. */
 static bool has_taken(int fd, const struct termios2 *wanted)
 {
     struct termios2 actual;
     const speed_t slack = wanted->c_ospeed / BAUD_TOLERANCE;
-    return ioctl(fd, TCGETS2, &actual) == 0 &&
-           (actual.c_cflag & FORMAT_FLAGS) == (wanted->c_cflag & FORMAT_FLAGS) &&
-           actual.c_ospeed + slack >= wanted->c_ospeed &&
-           actual.c_ospeed <= wanted->c_ospeed + slack;
+    if (ioctl(fd, TCGETS2, &actual) != 0) {
+        return false;
+    }
+    const speed_t baud = real_baud(fd, actual.c_ospeed);
+    return (actual.c_cflag & FORMAT_FLAGS) == (wanted->c_cflag & FORMAT_FLAGS) &&
+           baud + slack >= wanted->c_ospeed && baud <= wanted->c_ospeed + slack;
 }
 
 frl_status_t frl_posix_configure_(int fd, const frl_line_t *line)
@@ -117,6 +141,16 @@ frl_status_t frl_posix_enable_rs485_(int fd)
                : FRL_ERR_UNSUPPORTED;
 }
 
+/* Without it, ftdi_sio has its chip hold received bytes back for 16 ms. */
+void frl_posix_ask_low_latency_(int fd)
+{
+    struct serial_struct uart = {0};
+    if (ioctl(fd, TIOCGSERIAL, &uart) == 0 && (uart.flags & (int)ASYNC_LOW_LATENCY) == 0) {
+        uart.flags |= (int)ASYNC_LOW_LATENCY;
+        (void)ioctl(fd, TIOCSSERIAL, &uart);
+    }
+}
+
 void frl_posix_stop_marking_(int fd)
 {
     struct termios2 settings;
@@ -124,23 +158,4 @@ void frl_posix_stop_marking_(int fd)
         settings.c_iflag &= ~(tcflag_t)PARMRK;
         (void)ioctl(fd, TCSETS2, &settings);
     }
-}
-
-/* With PARMRK a bad byte X comes as FF 00 X, and a good FF as FF FF. A read may cut either. */
-size_t frl_posix_unmark_(frl_posix_serial_t *serial, uint8_t *bytes, size_t capacity, bool *is_bad)
-{
-    size_t count = 0;
-    *is_bad = false;
-    while (serial->first < serial->end && count < capacity && !*is_bad) {
-        const uint8_t byte = serial->input[serial->first++];
-        if ((serial->mark_length == 0U && byte == MARK) ||
-            (serial->mark_length == 1U && byte == 0U)) {
-            serial->mark_length++;
-        } else {
-            *is_bad = serial->mark_length == 2U;
-            serial->mark_length = 0;
-            bytes[count++] = byte;
-        }
-    }
-    return count;
 }

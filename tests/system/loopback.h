@@ -3,6 +3,7 @@
 #define LOOPBACK_H
 
 #include "posix_internal.h"
+#include "posix_linux.h"
 #include "streams.h"
 
 #include <poll.h>

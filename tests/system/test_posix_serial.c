@@ -1,6 +1,7 @@
 /* The Linux port's loop, and its serial stream on ptys. */
 #include "ferrule/bridge.h"
 #include "posix_internal.h"
+#include "posix_linux.h"
 #include "sim.h"
 #include "streams.h"
 
@@ -196,9 +197,8 @@ static void a_marked_byte_ends_the_read_with_its_error(void **state)
     assert_read(stream, "02", 0);
     put_input("00");
     assert_read(stream, "", 0);
-    serial.line.parity = FRL_PARITY_NONE;
     put_input("FF");
-    assert_read(stream, "FF", FRL_RX_FRAMING);
+    assert_read(stream, "FF", FRL_RX_PARITY);
 }
 
 static void what_cannot_be_opened_is_refused_with_its_cause(void **state)

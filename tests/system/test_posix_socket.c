@@ -129,7 +129,8 @@ static size_t stall(int fd)
         pattern[i] = (uint8_t)(i % 251U);
     }
     AWAIT(slots[0].is_up);
-    frl_posix_set_option_(slots[0].port.fd, SOL_SOCKET, SO_SNDBUF, 65536);
+    assert_int_equal(
+        setsockopt(slots[0].port.fd, SOL_SOCKET, SO_SNDBUF, &(int){65536}, sizeof(int)), 0);
     for (unsigned round = 0; !echoes[0].is_stalled; round++) {
         const ssize_t count = send(fd, pattern + sent % 251U, 251U * 64U, MSG_DONTWAIT);
         sent += count > 0 ? (size_t)count : 0U;
@@ -331,7 +332,7 @@ static void writing_to_a_closed_connection_raises_no_signal(void **state)
     listen_with(1);
     connect_client();
     frl_posix_listener_close(&listener);
-    AWAIT(stream_write(client, "01") == 1U && !connection.socket.is_up);
+    AWAIT(stream_write(client, "01") == 0U);
     assert_read(client, "", FRL_RX_DOWN);
     frl_posix_connection_close(&connection);
 }
