@@ -73,7 +73,7 @@ static int run_serve(const settings_t *settings)
     const endpoint_servers_t all =
         endpoint_serve(&endpoint, config, &link_config, settings->connections);
     for (size_t i = 0; i < all.count; i++) {
-        frl_server_add_diagnostics(&all.servers[i], &diagnostics);
+        frl_server_add_diagnostics(&all.connections[i].server, &diagnostics);
     }
     return program_serve();
 }

@@ -83,6 +83,7 @@ frl_status_t endpoint_restart_link(endpoint_link_t *link);
 typedef struct {
     endpoint_link_t *links;
     size_t count;
+    frl_slots_t *slots; /* which links have news; NULL for a serial line */
 } endpoint_links_t;
 
 /* The links on which requests arrive: one for a serial line, or else one for each of
@@ -92,17 +93,17 @@ endpoint_links_t endpoint_listen(const endpoint_t *endpoint, const frl_link_conf
                                  size_t connections);
 
 typedef struct {
-    frl_server_t *servers;
+    frl_tcp_connection_t *connections; /* each has a `server`, on a serial line too */
     size_t count;
 } endpoint_servers_t;
 
-/* endpoint_listen(), with a server and a task on each link. `server_config` must stay in place.
+/* endpoint_listen(), with a server on each link. `server_config` must stay in place.
  * The servers are returned for frl_server_add_diagnostics(). */
 endpoint_servers_t endpoint_serve(const endpoint_t *endpoint,
                                   const frl_server_config_t *server_config,
                                   const frl_link_config_t *config, size_t connections);
 
-/* The same, but each task calls `poll` with its frl_server_t, for a device that has work to do
+/* The same, but `poll` is called with each frl_server_t, for a device that has work to do
  * before or after frl_server_poll(). */
 endpoint_servers_t endpoint_serve_by(const endpoint_t *endpoint,
                                      const frl_server_config_t *server_config, size_t connections,

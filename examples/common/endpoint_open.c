@@ -1,4 +1,4 @@
-/* From an endpoint to its port, links and servers. */
+/* From an endpoint to its port and links. */
 #define _GNU_SOURCE
 #include "endpoint.h"
 
@@ -193,37 +193,5 @@ endpoint_links_t endpoint_listen(const endpoint_t *endpoint, const frl_link_conf
     for (size_t i = 0; i < count; i++) {
         start_link(&links[i], endpoint, config, &slots[i].stream);
     }
-    return (endpoint_links_t){.links = links, .count = count};
-}
-
-static endpoint_servers_t serve(endpoint_links_t links, const frl_server_config_t *server_config,
-                                frl_posix_poll_fn poll)
-{
-    frl_server_t *servers = program_allocate(links.count, sizeof *servers);
-    for (size_t i = 0; i < links.count; i++) {
-        if (frl_server_init(&servers[i], server_config, links.links[i].link) != FRL_OK) {
-            program_fail("the server's unit or register map is not valid");
-        }
-        (void)program_add_task(poll, &servers[i]);
-    }
-    return (endpoint_servers_t){.servers = servers, .count = links.count};
-}
-
-static uint32_t poll_server(void *server, uint32_t now_us)
-{
-    return frl_server_poll(server, now_us);
-}
-
-endpoint_servers_t endpoint_serve(const endpoint_t *endpoint,
-                                  const frl_server_config_t *server_config,
-                                  const frl_link_config_t *config, size_t connections)
-{
-    return serve(endpoint_listen(endpoint, config, connections), server_config, poll_server);
-}
-
-endpoint_servers_t endpoint_serve_by(const endpoint_t *endpoint,
-                                     const frl_server_config_t *server_config, size_t connections,
-                                     frl_posix_poll_fn poll)
-{
-    return serve(endpoint_listen(endpoint, NULL, connections), server_config, poll);
+    return (endpoint_links_t){.links = links, .count = count, .slots = &listener->slots};
 }
