@@ -236,7 +236,7 @@ static bool suggest_for_quirk(const session_t *session, const outcome_t *outcome
 static void suggest_for_port(const outcome_t *outcome)
 {
     if (!outcome->is_on_network) {
-        program_hint("Is the adapter plugged in?");
+        program_hint("Is the adapter plugged in, and is that its name?");
     } else if (outcome->was_sent) {
         program_hint("The other side hung up. It may take one client only, or drop idle ones;");
         program_hint("--retries connects and asks again.%s",

@@ -71,7 +71,7 @@ typedef struct {
 /* Opens the device or connects. A port that is lost later comes back by itself. */
 endpoint_link_t *endpoint_connect(const endpoint_t *endpoint, const frl_link_config_t *config);
 
-/* The same for a bridge or concentrator: a host that does not answer yet is only logged. */
+/* The same for what polls or serves: an adapter or a host that is not there yet is only logged. */
 endpoint_link_t *endpoint_keep_connected(const endpoint_t *endpoint,
                                          const frl_link_config_t *config);
 
@@ -111,5 +111,9 @@ endpoint_servers_t endpoint_serve_by(const endpoint_t *endpoint,
 
 /* A serial device with no Modbus link on it: for PROFIBUS, or a gateway that makes its own. */
 frl_posix_serial_t *endpoint_open_device(const char *path, bool rs485);
+
+/* The same for a program that serves on it. An adapter that is not there yet is only logged, and
+ * `ready` waits for it. endpoint_listen() opens a serial line in this way. */
+frl_posix_serial_t *endpoint_await_device(const char *path, bool rs485);
 
 #endif

@@ -5,10 +5,14 @@
 #include "program.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/resource.h>
 
 #define OTHER_DESCRIPTORS 64U
+#define ARRIVAL_PERIOD_US 50000U
+#define LOOKUP_PERIOD_US 1000000U
 
 static void close_serial(void *serial)
 {
@@ -32,11 +36,18 @@ const char *endpoint_error_text(int error)
                              : strerror(error);
 }
 
-frl_posix_serial_t *endpoint_open_device(const char *path, bool rs485)
+/* A name with no folder, such as ttyUSB0, is a slip: no adapter will ever appear under it. */
+static bool may_appear(const char *path)
+{
+    return strpbrk(path, "/\\") != NULL || strncasecmp(path, "COM", 3) == 0;
+}
+
+static frl_posix_serial_t *open_device(const char *path, bool rs485, bool keep_trying)
 {
     frl_posix_serial_t *serial = program_allocate(1, sizeof *serial);
     char *lasting_path = program_allocate(strlen(path) + 1U, 1);
-    const frl_posix_serial_config_t config = {.path = lasting_path, .rs485 = rs485};
+    const frl_posix_serial_config_t config = {
+        .path = lasting_path, .rs485 = rs485, .keep_trying = keep_trying && may_appear(path)};
     memcpy(lasting_path, path, strlen(path));
     const frl_status_t status = frl_posix_serial_open(serial, program_loop(), &config);
     if (status == FRL_ERR_UNSUPPORTED) {
@@ -46,11 +57,39 @@ frl_posix_serial_t *endpoint_open_device(const char *path, bool rs485)
         program_fail("cannot open %s: it is in use by another program, or named twice", path);
     }
     if (status != FRL_OK) {
-        program_fail("cannot open %s: %s%s", path,
-                     serial->error == ENOTTY ? "not a serial port" : strerror(serial->error),
+        program_fail("cannot open %s: %s%s", path, endpoint_error_text(serial->error),
                      serial->error == EACCES ? " (serial ports belong to the group dialout)" : "");
     }
+    if (serial->error != 0) {
+        program_log("cannot open %s yet: %s", path, endpoint_error_text(serial->error));
+    }
     program_at_exit(close_serial, serial);
+    return serial;
+}
+
+frl_posix_serial_t *endpoint_open_device(const char *path, bool rs485)
+{
+    return open_device(path, rs485, false);
+}
+
+static uint32_t watch_for_arrival(void *context, uint32_t now_us)
+{
+    const frl_posix_serial_t *serial = context;
+    (void)now_us;
+    if (serial->error != 0) {
+        return ARRIVAL_PERIOD_US;
+    }
+    program_release_ready();
+    return FRL_FOREVER;
+}
+
+frl_posix_serial_t *endpoint_await_device(const char *path, bool rs485)
+{
+    frl_posix_serial_t *serial = open_device(path, rs485, true);
+    if (serial->error != 0) {
+        program_hold_ready();
+        (void)program_add_task(watch_for_arrival, serial);
+    }
     return serial;
 }
 
@@ -92,10 +131,10 @@ static void start_link(endpoint_link_t *link, const endpoint_t *endpoint,
     }
 }
 
-static endpoint_link_t *open_serial(const endpoint_t *endpoint, const frl_link_config_t *config)
+static endpoint_link_t *serial_link(const endpoint_t *endpoint, const frl_link_config_t *config,
+                                    const frl_posix_serial_t *serial)
 {
     endpoint_link_t *link = program_allocate(1, sizeof *link);
-    const frl_posix_serial_t *serial = endpoint_open_device(endpoint->place, endpoint->rs485);
     start_link(link, endpoint, config, &serial->stream);
     link->error = &serial->error;
     return link;
@@ -114,10 +153,12 @@ static void check_host(const endpoint_t *endpoint, frl_status_t status)
     }
 }
 
-static endpoint_link_t *open_client(const endpoint_t *endpoint, const frl_link_config_t *config)
+static endpoint_link_t *open_client(const endpoint_t *endpoint, const frl_link_config_t *config,
+                                    bool keep_trying)
 {
     if (endpoint_is_serial(endpoint)) {
-        return open_serial(endpoint, config);
+        return serial_link(endpoint, config,
+                           open_device(endpoint->place, endpoint->rs485, keep_trying));
     }
     const frl_posix_socket_config_t where = socket_config(endpoint);
     endpoint_link_t *link = program_allocate(1, sizeof *link);
@@ -132,9 +173,9 @@ static endpoint_link_t *open_client(const endpoint_t *endpoint, const frl_link_c
 
 endpoint_link_t *endpoint_connect(const endpoint_t *endpoint, const frl_link_config_t *config)
 {
-    endpoint_link_t *link = open_client(endpoint, config);
+    endpoint_link_t *link = open_client(endpoint, config, false);
     if (*link->error != 0) {
-        program_fail("cannot connect to %s: %s", endpoint->text, strerror(*link->error));
+        program_fail("cannot connect to %s: %s", endpoint->text, endpoint_error_text(*link->error));
     }
     return link;
 }
@@ -142,9 +183,10 @@ endpoint_link_t *endpoint_connect(const endpoint_t *endpoint, const frl_link_con
 endpoint_link_t *endpoint_keep_connected(const endpoint_t *endpoint,
                                          const frl_link_config_t *config)
 {
-    endpoint_link_t *link = open_client(endpoint, config);
-    if (*link->error != 0) {
-        program_log("cannot connect to %s yet: %s", endpoint->text, strerror(*link->error));
+    endpoint_link_t *link = open_client(endpoint, config, true);
+    if (*link->error != 0 && !endpoint_is_serial(endpoint)) {
+        program_log("cannot connect to %s yet: %s", endpoint->text,
+                    endpoint_error_text(*link->error));
     }
     return link;
 }
@@ -171,25 +213,53 @@ static size_t allow_connections(const endpoint_t *endpoint, size_t wanted)
     return (size_t)room;
 }
 
-endpoint_links_t endpoint_listen(const endpoint_t *endpoint, const frl_link_config_t *config,
-                                 size_t connections)
+/* Just after a machine has started, its own name may not resolve yet. */
+static void wait_for_name(const endpoint_t *endpoint, bool is_first_time)
 {
-    if (endpoint_is_serial(endpoint)) {
-        return (endpoint_links_t){.links = open_serial(endpoint, config), .count = 1};
+    const uint64_t until_us = frl_posix_uptime_us() + LOOKUP_PERIOD_US;
+    if (is_first_time) {
+        program_log("cannot listen on %s yet: %s", endpoint->text, endpoint_error_text(EAGAIN));
     }
-    const size_t count =
-        allow_connections(endpoint, connections != 0U ? connections : ENDPOINT_CONNECTIONS);
+    program_catch_signals();
+    while (frl_posix_uptime_us() < until_us) {
+        frl_posix_wait(program_loop(), ARRIVAL_PERIOD_US);
+        if (program_is_stopping()) {
+            exit(PROGRAM_DONE);
+        }
+    }
+}
+
+static frl_posix_listener_t *open_listener(const endpoint_t *endpoint, frl_posix_socket_t *slots,
+                                           size_t count)
+{
     const frl_posix_socket_config_t where = socket_config(endpoint);
-    endpoint_link_t *links = program_allocate(count, sizeof *links);
-    frl_posix_socket_t *slots = program_allocate(count, sizeof *slots);
     frl_posix_listener_t *listener = program_allocate(1, sizeof *listener);
-    const frl_status_t status = frl_posix_listen(listener, program_loop(), &where, slots, count);
+    frl_status_t status = frl_posix_listen(listener, program_loop(), &where, slots, count);
+    for (bool is_first = true; status == FRL_ERR_PORT && errno == EAGAIN; is_first = false) {
+        wait_for_name(endpoint, is_first);
+        status = frl_posix_listen(listener, program_loop(), &where, slots, count);
+    }
     check_host(endpoint, status);
     if (status != FRL_OK) {
         program_fail("cannot listen on %s: %s%s", endpoint->text, strerror(errno),
                      errno == EACCES ? " (ports below 1024 need privileges; try 1502)" : "");
     }
     program_at_exit(close_listener, listener);
+    return listener;
+}
+
+endpoint_links_t endpoint_listen(const endpoint_t *endpoint, const frl_link_config_t *config,
+                                 size_t connections)
+{
+    if (endpoint_is_serial(endpoint)) {
+        const frl_posix_serial_t *serial = endpoint_await_device(endpoint->place, endpoint->rs485);
+        return (endpoint_links_t){.links = serial_link(endpoint, config, serial), .count = 1};
+    }
+    const size_t count =
+        allow_connections(endpoint, connections != 0U ? connections : ENDPOINT_CONNECTIONS);
+    endpoint_link_t *links = program_allocate(count, sizeof *links);
+    frl_posix_socket_t *slots = program_allocate(count, sizeof *slots);
+    frl_posix_listener_t *listener = open_listener(endpoint, slots, count);
     for (size_t i = 0; i < count; i++) {
         start_link(&links[i], endpoint, config, &slots[i].stream);
     }

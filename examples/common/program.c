@@ -24,6 +24,7 @@ static const char *program_name = "ferrule";
 static cleanup_t *last_cleanup;
 static frl_posix_loop_t loop;
 static bool has_loop;
+static unsigned ready_holds = 1; /* the first is that of program_serve() */
 static volatile sig_atomic_t is_stopping;
 
 /* Or else a port would get the number of a closed standard stream, and messages would go onto the
@@ -210,12 +211,24 @@ int program_run(void)
     return PROGRAM_DONE;
 }
 
+void program_hold_ready(void)
+{
+    ready_holds++;
+}
+
+void program_release_ready(void)
+{
+    if (--ready_holds == 0U) {
+        puts("ready");
+        (void)fflush(stdout);
+    }
+}
+
 int program_serve(void)
 {
     program_catch_signals();
     /* A server outlives whoever reads its log. */
     (void)signal(SIGPIPE, SIG_IGN);
-    puts("ready");
-    (void)fflush(stdout);
+    program_release_ready();
     return program_run();
 }

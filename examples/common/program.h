@@ -62,4 +62,8 @@ void program_stop(void);
 int program_run(void);
 int program_serve(void);
 
+/* Before program_serve(): it does not print `ready` until each hold has been released. */
+void program_hold_ready(void);
+void program_release_ready(void);
+
 #endif

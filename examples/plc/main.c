@@ -64,7 +64,7 @@ static void serve_own_port(plc_setup_t setup, const endpoint_t *endpoint)
     setup.baud = endpoint->line.baud;
     setup.parity = parities[endpoint->line.parity];
     set_up(&setup, NULL, NULL); /* a mistake is reported before the port is touched */
-    set_up(&setup, &endpoint_open_device(endpoint->place, endpoint->rs485)->stream, &wiring);
+    set_up(&setup, &endpoint_await_device(endpoint->place, endpoint->rs485)->stream, &wiring);
     program_add_task(cycle_on_own_port, &plc);
 }
 
