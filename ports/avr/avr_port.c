@@ -1,8 +1,11 @@
 #include "avr_port.h"
 
+#include <ferrule/ring.h>
+
+#ifndef UDR0 /* a test on the host has registers of its own */
 #include <avr/interrupt.h>
 #include <avr/io.h>
-#include <ferrule/ring.h>
+#endif
 
 #if F_CPU != 8000000 && F_CPU != 16000000
 #error "Define F_CPU as 8000000 or 16000000"
@@ -30,6 +33,16 @@ static void set_sending(bool on)
         *driver_register = on ? others | driver_mask : others;
     }
     is_sending = on;
+}
+
+/* From the main loop, where an interrupt could change the port's other pins in mid-write. */
+static void stop_sending(void)
+{
+    uint8_t interrupt_state = SREG;
+
+    cli();
+    set_sending(false);
+    SREG = interrupt_state;
 }
 
 static uint8_t after(uint8_t index)
@@ -112,7 +125,7 @@ static frl_status_t uart_set_line(void *context, const frl_line_t *line)
     }
     UCSR0B = 0;
     send_at = write_at;
-    set_sending(false);
+    stop_sending();
     UCSR0A = _BV(U2X0);
     UCSR0C = (uint8_t)(_BV(UCSZ01) | (line->data_bits == 8U ? _BV(UCSZ00) : 0) |
                        (line->parity != FRL_PARITY_NONE ? _BV(UPM01) : 0) |
@@ -137,7 +150,7 @@ const frl_stream_t *frl_avr_uart_init(volatile uint8_t *driver_port, uint8_t dri
     (void)frl_ring_init(&received, slots, RECEIVE_SLOTS);
     driver_register = driver_port;
     driver_mask = (uint8_t)(1U << driver_pin);
-    set_sending(false);
+    stop_sending();
     return &stream;
 }
 

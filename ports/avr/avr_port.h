@@ -10,7 +10,9 @@ extern "C" {
 #endif
 
 /* Returns the UART. It starts when its line is set, which a link's init does; a baud rate that is
- * over 2.5% off is refused with FRL_ERR_UNSUPPORTED.
+ * over 2.5% off is refused with FRL_ERR_UNSUPPORTED. That is more than the 1% that Modbus allows a
+ * sender: 115200 at 16 MHz and 57600 at 8 MHz are accepted, and run 2.1% fast. The usual rates
+ * below those are within 1%.
  *
  * `driver_port` (such as &PORTD) and `driver_pin` name an output that enables the RS-485 driver
  * when high; NULL if there is none. It goes low in the transmit-complete interrupt, so change that
