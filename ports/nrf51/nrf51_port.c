@@ -1,39 +1,45 @@
+/* Register names are those of Nordic's nRF51 reference manual. */
 #include "nrf51_port.h"
 
 #include <ferrule/ring.h>
 
-#define UART(offset) (*(volatile uint32_t *)(0x40002000U + (offset)))
-#define TIMER(offset) (*(volatile uint32_t *)(0x40008000U + (offset)))
-#define NVIC(offset) (*(volatile uint32_t *)(0xE000E000U + (offset)))
+#ifndef REGISTER_AT /* a test on the host has registers of its own */
+#define REGISTER_AT(address) (*(volatile uint32_t *)(address))
+#endif
+#define UART(offset) REGISTER_AT(0x40002000U + (offset))
+#define TIMER(offset) REGISTER_AT(0x40008000U + (offset))
+#define NVIC(offset) REGISTER_AT(0xE000E000U + (offset))
+#define CHIP_ID(word) REGISTER_AT(0xF0000FE0U + (word)*4U)
 
+/* UART */
 enum {
-    STARTRX = 0,
-    STARTTX = 8,
+    STARTRX = 0x000,
+    STARTTX = 0x008,
     RXDRDY = 0x108,
     TXDRDY = 0x11C,
     INTENSET = 0x304,
-    RXD = 0x518
-};
-enum {
     ERRORSRC = 0x480,
     ENABLE = 0x500,
     PSELTXD = 0x50C,
     PSELRXD = 0x514,
-    TXD = 0x51C
-};
-enum {
+    RXD = 0x518,
+    TXD = 0x51C,
     BAUDRATE = 0x524,
-    CONFIG = 0x56C,
-    ISER = 0x100,
-    ISPR = 0x200,
-    UART_IRQ_BIT = 1 << 2
+    CONFIG = 0x56C
 };
+/* TIMER */
 enum {
-    START = 0,
-    CAPTURE0 = 0x40,
+    START = 0x000,
+    CAPTURE0 = 0x040,
     BITMODE = 0x508,
     PRESCALER = 0x510,
     CC0 = 0x540
+};
+/* NVIC */
+enum {
+    ISER = 0x100,
+    ISPR = 0x200,
+    UART_IRQ_BIT = 1 << 2
 };
 
 static frl_ring_t received;
@@ -89,11 +95,26 @@ static frl_status_t uart_set_line(void *context, const frl_line_t *line)
     return FRL_OK;
 }
 
+/* Nordic's anomaly 26: early chips start with their peripherals off. On later ones the same two
+ * writes would switch the newer peripherals off. */
+static void power_up_early_chip(void)
+{
+    const uint32_t revision = CHIP_ID(2U) & 0xF0U;
+
+    if ((CHIP_ID(0U) & 0xFFU) == 1U && (CHIP_ID(1U) & 0x0FU) == 0U && (CHIP_ID(3U) & 0xF0U) == 0U &&
+        (revision == 0x00U || revision == 0x10U || revision == 0x30U)) {
+        REGISTER_AT(0x40000504U) = 0xC007FFDFU;
+        REGISTER_AT(0x40006C18U) = 0x00008000U;
+    }
+}
+
 const frl_stream_t *frl_nrf51_init(unsigned tx_pin, unsigned rx_pin)
 {
     static const frl_stream_ops_t ops = {uart_read, uart_write, .set_line = uart_set_line};
     static const frl_stream_t stream = {.ops = &ops, .context = &received};
     static frl_ring_slot_t slots[FRL_RING_MAX_SLOTS];
+
+    power_up_early_chip();
     (void)frl_ring_init(&received, slots, FRL_RING_MAX_SLOTS);
     TIMER(BITMODE) = 3;   /* 32 bits */
     TIMER(PRESCALER) = 4; /* 1 MHz */

@@ -47,11 +47,11 @@ DEVICE_VECTORS static const handler_fn vectors[] = {
 
 void board_init(void)
 {
+    uart = frl_nrf51_init(TX_PIN, RX_PIN);
     CLOCK_HFCLKSTART = 1; /* the crystal takes over when it is ready */
     GPIO_OUTSET = 1U << TX_PIN;
     GPIO_PIN_CNF(TX_PIN) = PIN_OUTPUT;
     GPIO_PIN_CNF(RX_PIN) = PIN_INPUT_PULLED_UP;
-    uart = frl_nrf51_init(TX_PIN, RX_PIN);
     TIMER1_PRESCALER = PRESCALE_TO_1_MHZ;
     TIMER1_CC0 = TICK_US;
     TIMER1_SHORTS = CLEAR_ON_COMPARE0;
