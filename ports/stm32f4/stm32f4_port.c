@@ -17,7 +17,7 @@ typedef volatile struct {
     uint32_t iser[32], icer[32], ispr[32];
 } nvic_t;
 
-#define TIMER ((general_timer_t *)0x40000000U)
+#define TIMER_2 ((general_timer_t *)0x40000000U)
 #ifndef NVIC_ADDRESS /* a test on the host moves it */
 #define NVIC_ADDRESS 0xE000E100U
 #endif
@@ -184,15 +184,23 @@ bool frl_stm32f4_uart_has_input(const frl_stm32f4_uart_t *uart)
     return !frl_ring_is_empty(&uart->received);
 }
 
+static general_timer_t *clock_timer = TIMER_2;
+
+void frl_stm32f4_clock_start_on(volatile void *timer, uint32_t timer_hz)
+{
+    clock_timer = timer;
+    clock_timer->psc = timer_hz / 1000000U - 1U;
+    clock_timer->arr = UINT32_MAX;
+    clock_timer->egr = TIMER_EGR_UG; /* loads the prescaler */
+    clock_timer->cr1 = TIMER_CR1_CEN;
+}
+
 void frl_stm32f4_clock_start(uint32_t timer_hz)
 {
-    TIMER->psc = timer_hz / 1000000U - 1U;
-    TIMER->arr = UINT32_MAX;
-    TIMER->egr = TIMER_EGR_UG; /* loads the prescaler */
-    TIMER->cr1 = TIMER_CR1_CEN;
+    frl_stm32f4_clock_start_on(TIMER_2, timer_hz);
 }
 
 uint32_t frl_stm32f4_now_us(void)
 {
-    return TIMER->cnt;
+    return clock_timer->cnt;
 }

@@ -1,4 +1,4 @@
-/* Ferrule on the STM32F4's registers: any USART, driven by its interrupt, and TIM2 as the clock.
+/* Ferrule on the STM32F4's registers: any USART, driven by its interrupt, and a timer as clock.
  * The application switches on the peripherals' clocks and routes the pins before it calls these. */
 #ifndef FRL_STM32F4_PORT_H
 #define FRL_STM32F4_PORT_H
@@ -44,8 +44,13 @@ void frl_stm32f4_uart_interrupt(frl_stm32f4_uart_t *uart);
 /* Ask this with interrupts masked, just before sleeping. */
 bool frl_stm32f4_uart_has_input(const frl_stm32f4_uart_t *uart);
 
-/* Starts TIM2. `timer_hz` is its input clock, a whole number of MHz. */
+/* Starts a 32-bit timer as the clock: TIM5, which every F4 has, or TIM2, which the F410 lacks.
+ * `timer_hz` is its input clock, a whole number of MHz: twice APB1's, unless APB1 is undivided. */
+void frl_stm32f4_clock_start_on(volatile void *timer, uint32_t timer_hz);
+
+/* The same, on TIM2. */
 void frl_stm32f4_clock_start(uint32_t timer_hz);
+
 uint32_t frl_stm32f4_now_us(void);
 
 #ifdef __cplusplus

@@ -95,6 +95,20 @@ static void the_driver_is_released_on_transmit_complete_and_not_before(void **st
     assert_true(uart.stream.ops->is_sent(&uart));
 }
 
+static void the_clock_runs_on_the_timer_that_is_named(void **state)
+{
+    static general_timer_t timer;
+
+    (void)state;
+    frl_stm32f4_clock_start_on(&timer, 100000000);
+    assert_int_equal(timer.psc, 99);
+    assert_int_equal(timer.arr, UINT32_MAX);
+    assert_int_equal(timer.egr, 1);
+    assert_int_equal(timer.cr1, 1);
+    timer.cnt = 0x87654321;
+    assert_int_equal(frl_stm32f4_now_us(), 0x87654321);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -102,6 +116,7 @@ int main(void)
         cmocka_unit_test(what_the_chip_cannot_do_is_refused),
         cmocka_unit_test(bytes_come_with_their_errors_and_without_the_parity_bit),
         cmocka_unit_test(the_driver_is_released_on_transmit_complete_and_not_before),
+        cmocka_unit_test(the_clock_runs_on_the_timer_that_is_named),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -26,11 +26,12 @@
 #define GPIOA_MODER REGISTER(0x40020000U)
 #define GPIOA_PUPDR REGISTER(0x4002000CU)
 #define GPIOA_AFR(pin) REGISTER(0x40020020U + (pin) / 8U * 4U)
+#define TIM5_CR1 REGISTER(0x40000C00U)
 #define SYSTICK_CONTROL REGISTER(0xE000E010U)
 #define SYSTICK_RELOAD REGISTER(0xE000E014U)
 
 #define GPIOAEN 0x00001U
-#define TIM2EN 0x00001U
+#define TIM5EN 0x00008U
 #define USART2EN 0x20000U
 #define USART1EN 0x00010U
 #define MODE_OUTPUT 1U
@@ -85,11 +86,11 @@ static void route_pins(unsigned tx, unsigned rx, unsigned driver)
 void board_init(void)
 {
     RCC_AHB1ENR |= GPIOAEN;
-    RCC_APB1ENR |= TIM2EN | USART2EN;
+    RCC_APB1ENR |= TIM5EN | USART2EN;
     RCC_APB2ENR |= USART1EN;
     route_pins(9, 10, modbus_config.driver_pin);
     route_pins(2, 3, dp_config.driver_pin);
-    frl_stm32f4_clock_start(TIMER_HZ);
+    frl_stm32f4_clock_start_on(&TIM5_CR1, TIMER_HZ);
     frl_stm32f4_uart_init(&modbus_uart, &modbus_config);
     frl_stm32f4_uart_init(&dp_uart, &dp_config);
     SYSTICK_RELOAD = CORE_HZ / 1000000U * TICK_US - 1U;
