@@ -12,10 +12,11 @@ import c_code
 import floors
 import freestanding
 import manual
+import neighbours
 from tools import ROOT, complaints_of, project_files
 
 MAX_LINES = 500
-C_AND_HEADERS = r".*\.[ch]"
+C_AND_HEADERS = r".*\.(c|h|cpp|ino)"
 LIBRARY = r"src/.*\.c"
 PYTHON = r".*\.py"
 PAGES = r".*\.md"
@@ -59,7 +60,7 @@ CHECKS: list[tuple[str, str, Callable[[list[Path]], list[str]]]] = [
     ("clang-format", C_AND_HEADERS, c_code.layout),
     ("clang-tidy", r".*\.c", c_code.tidy),
     ("no warning from gcc or clang", r"(?!tests/).*\.c", c_code.types),
-    ("headers compile alone, and as C++", r"(?!tests/).*\.h", c_code.headers_alone),
+    ("headers compile alone, and as C++", r"(?!tests/|ports/arduino/).*\.h", c_code.headers_alone),
     *(
         (f"src/ is freestanding on {target}", LIBRARY, partial(freestanding.rules, target))
         for target in freestanding.TARGETS
@@ -67,7 +68,8 @@ CHECKS: list[tuple[str, str, Callable[[list[Path]], list[str]]]] = [
     ("includes point down", r"src/.*\.[ch]", floors.includes_point_down),
     ("calls go one way", r"(src|ports)/.*\.c", floors.calls_go_one_way),
     ("meson builds every source", LIBRARY, partial(listed_in, "src/meson.build")),
-    ("source names are unique", LIBRARY, freestanding.unique_names),
+    ("source names are unique", r"(src|ports)/.*\.c", freestanding.unique_names),
+    ("no source is named like a neighbour's", r"(src|ports)/.*\.c", neighbours.names_differ),
     (
         "ferrule.h has every header",
         r"include/ferrule/[^/]*\.h",

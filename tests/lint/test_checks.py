@@ -6,6 +6,7 @@ import floors
 import freestanding
 import lint
 import manual
+import neighbours
 import pytest
 
 FAULTS = {
@@ -56,6 +57,16 @@ def test_files_that_call_each_other_and_a_call_upwards_are_found(write):
 def test_two_sources_of_one_name_are_found():
     files = [Path("src/a/map.c"), Path("src/b/Map.c"), Path("src/b/crc.c")]
     assert len(freestanding.unique_names(files)) == 2
+
+
+def test_a_source_named_like_one_in_lwip_freertos_or_mbed_tls_is_found():
+    names = ["src/core/mem.c", "ports/a/Port.c", "src/core/version.c", "src/core/ring.c"]
+    complaints = neighbours.names_differ([Path(name) for name in names])
+    assert [c.split(": ")[1].split(" has")[0] for c in complaints] == [
+        "lwIP",
+        "FreeRTOS",
+        "Mbed TLS",
+    ]
 
 
 def test_a_source_that_meson_does_not_list_is_found():
