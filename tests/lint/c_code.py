@@ -63,7 +63,8 @@ def default_flags() -> list[str]:
     headers = [*ROOT.glob("ports/*/*.h"), *ROOT.glob("examples/*/*.h")]
     folders = [ROOT / "include", *sorted({h.parent for h in headers}), ROOT / "tests/support"]
     peers = [f"-isystem/usr/include/{name}" for name in ("modbus", "simavr")]
-    return ["-D_GNU_SOURCE=", "-DF_CPU=16000000UL", *(f"-I{f}" for f in folders), *peers]
+    defines = ["-D_GNU_SOURCE=", "-DF_CPU=16000000UL", '-DFRL_STM32_HAL_HEADER="hal_stand_in.h"']
+    return [*defines, *(f"-I{f}" for f in folders), *peers]
 
 
 def _flags(file: Path) -> list[str]:
