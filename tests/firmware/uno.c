@@ -1,9 +1,10 @@
-/* An ATmega328P under simavr, with an RS-485 transceiver on its UART:
+/* An ATmega328P under simavr, with an RS-485 transceiver on its UART and 1.25 V on ADC0:
  *
  *     uno IMAGE DEVICE     the bus is a serial device
  *     uno IMAGE            TX is wired to RX, and what is sent is printed
  *
  * It prints a line that starts with "driver fault" if PD2 does not enclose each frame closely. */
+#include <avr_adc.h>
 #include <avr_ioport.h>
 #include <avr_uart.h>
 #include <fcntl.h>
@@ -17,6 +18,8 @@
 #define CPU_HZ 16000000U
 #define CHARACTER_CYCLES (11U * CPU_HZ / 19200U)
 #define DRIVER_PIN 2
+#define SUPPLY_MV 5000U
+#define ADC0_MV 1250U
 
 static avr_t *avr;
 static int device = -1;
@@ -86,9 +89,11 @@ int main(int argc, char **argv)
         return 2;
     }
     image.frequency = CPU_HZ;
+    image.vcc = image.avcc = SUPPLY_MV;
     avr_init(avr);
     avr_load_firmware(avr, &image);
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &no_console);
+    avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_ADC0), ADC0_MV);
     avr_irq_register_notify(uart_irq(UART_IRQ_OUTPUT), on_byte_sent, NULL);
     avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), DRIVER_PIN),
                             on_driver_pin, NULL);

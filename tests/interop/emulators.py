@@ -27,6 +27,7 @@ def images(board):
 @functools.cache
 def _uno():
     program = BUILD / "firmware/uno"
+    program.parent.mkdir(exist_ok=True)
     source = ROOT / "tests/firmware/uno.c"
     run("gcc", "-O2", "-isystem/usr/include/simavr", source, "-lsimavr", "-lelf", "-o", program)
     return program

@@ -1,0 +1,78 @@
+"""The Arduino library: its sketches, built by arduino-builder and run on an Uno in simavr."""
+
+import functools
+import zipfile
+from pathlib import Path
+
+import pytest
+from emulators import BUILD_TIMEOUT_S, boot, patient_mbpoll
+from harness import run, wait_until
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(scope="module")
+def sketch(packages, tmp_path_factory):
+    """sketch(name) builds an example of the library, or a sketch in this folder."""
+    libraries, build = tmp_path_factory.mktemp("libraries"), tmp_path_factory.mktemp("build")
+    zipfile.ZipFile(packages / "arduino/Ferrule.zip").extractall(libraries)
+
+    @functools.cache
+    def build_sketch(name):
+        (source,) = [*libraries.glob(f"Ferrule/examples/*/{name}.ino"), *HERE.glob(f"*/{name}.ino")]
+        # One name for all, so that the library's objects are used again.
+        copy = libraries.parent / "sketch/sketch.ino"
+        copy.parent.mkdir(exist_ok=True)
+        copy.write_text(source.read_text())
+        result = run(
+            "arduino-builder",
+            *(
+                "-hardware",
+                "/usr/share/arduino/hardware",
+                "-hardware",
+                "/usr/share/arduino-builder",
+            ),
+            *("-tools", "/usr/bin"),
+            *("-libraries", libraries, "-build-path", build, "-fqbn", "arduino:avr:uno"),
+            "-warnings=all",
+            "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__",  # Debian's need
+            copy,
+            timeout=BUILD_TIMEOUT_S,
+        )
+        print(result.stdout, result.stderr)
+        return (build / "sketch.ino.elf").rename(libraries.parent / f"{name}.elf")
+
+    return build_sketch
+
+
+@pytest.fixture
+def uno(sketch, start, pty_pair):
+    """uno(name) runs a sketch, and returns the far end of its line."""
+    emulators = []
+
+    def run_sketch(name):
+        line = pty_pair()
+        emulators.append(boot(start, "avr", sketch(name), line.a))
+        return f"rtu:{line.b}"
+
+    yield run_sketch
+    for emulator in emulators:
+        emulator.wait_for("^driver released")
+        assert "driver fault" not in emulator.output
+
+
+def test_the_server_sketch_answers_mbpoll(uno):
+    mbpoll = functools.partial(patient_mbpoll, uno("ModbusServer"))
+    assert mbpoll("input:float", 0, options=["-B"]) == [pytest.approx(1.25, abs=0.01)]
+    mbpoll("coils", 0, write=[1])
+    assert mbpoll("coils", 0) == [1]
+    values = [index * 517 for index in range(123)]  # four times Serial's buffers
+    mbpoll("holding", 1, write=values)
+    assert mbpoll("holding", 0, count=125) == [0, *values, 0]
+
+
+def test_the_client_sketch_works_pymodbus(uno, pymodbus_server):
+    peer = pymodbus_server(uno("ModbusClient"), units=[1, 2])
+    for high_word, heater in ((0x419C, 1), (0x41A4, 0), (0xC120, 1)):  # 19.5, 20.5 and -10
+        peer.set(1, "input", 0, [high_word, 0])
+        wait_until(lambda on=heater: peer.get(2, "coils", 0) == [on], f"the heater at {heater}")
