@@ -135,3 +135,43 @@ terminal_key_t terminal_next_key(void)
     }
     return key;
 }
+
+/* The next byte of standard input, or EOF. A last line that lacks its newline gets one. */
+static int next_input_byte(bool is_in_line)
+{
+    const keyboard_t input = {.fd = STDIN_FILENO};
+    struct pollfd waiting = {.fd = STDIN_FILENO, .events = POLLIN};
+    unsigned char byte = 0;
+    if (!is_ours(&input) || poll(&waiting, 1, 0) <= 0) {
+        return EOF;
+    }
+    const ssize_t count = read(STDIN_FILENO, &byte, 1);
+    return count == 1 ? byte : count == 0 && is_in_line ? '\n' : EOF;
+}
+
+const char *terminal_next_line(void)
+{
+    static char line[TERMINAL_MAX_LINE + 2];
+    static size_t used;
+    int byte = 0;
+    for (unsigned count = 0; count < MAX_BYTES_AT_ONCE && byte != '\n' && byte != EOF; count++) {
+        byte = next_input_byte(used > 0U);
+        if (byte != EOF && byte != '\n' && used <= TERMINAL_MAX_LINE) {
+            line[used++] = (char)(byte != 0 ? byte : '?');
+        }
+    }
+    if (byte != '\n') {
+        return NULL;
+    }
+    size_t length = used;
+    used = 0;
+    if (length > TERMINAL_MAX_LINE) {
+        program_log("a line has at most %d bytes", TERMINAL_MAX_LINE);
+        return NULL;
+    }
+    while (length > 0U && strchr(" \t\r", line[length - 1U]) != NULL) {
+        length--;
+    }
+    line[length] = '\0';
+    return line + strspn(line, " \t");
+}

@@ -27,4 +27,11 @@ typedef enum {
  * exits, keys need no Enter and are not echoed. A program in the background gets none. */
 terminal_key_t terminal_next_key(void);
 
+#define TERMINAL_MAX_LINE 2047
+
+/* The next whole line of standard input, without blanks at its ends, or NULL if there is none yet;
+ * it never waits. The line lasts until the next call. One that is too long is logged and left out.
+ */
+const char *terminal_next_line(void);
+
 #endif
