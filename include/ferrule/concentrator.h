@@ -26,7 +26,7 @@ typedef struct {
     uint8_t status;
     frl_exception_t exception;
     bool has_data;
-    bool has_ever_answered;
+    bool yields_probe; /* while its unit is backed off, another poll asks for it */
     bool is_written;
 } frl_concentrator_poll_t;
 
@@ -91,6 +91,8 @@ struct frl_concentrator {
     const struct frl_poll_watcher_ *watcher;
     const struct frl_own_unit_ *own_unit;
     void *owner; /* of those two */
+    uint8_t own_unit_id;
+    uint8_t may_answer_late[256 / 8];
 };
 
 /* How much memory the points and limits of a configuration need; it reads no other field. At most

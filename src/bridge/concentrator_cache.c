@@ -81,13 +81,27 @@ const frl_concentrator_poll_t *frl_concentrator_find_(const frl_concentrator_t *
                                                       const frl_point_t *point)
 {
     const size_t index = find_poll(concentrator, point);
+    const frl_concentrator_poll_t *poll = &concentrator->config->polls[index];
 
-    return check_range(concentrator, index, point) == FRL_EX_ADDRESS
-               ? NULL
-               : &concentrator->config->polls[index];
+    return check_range(concentrator, index, point) != FRL_EX_ADDRESS &&
+                   (uint32_t)point->address + point->count <= end_of(poll)
+               ? poll
+               : NULL;
 }
 
-void frl_poll_copy_(const frl_concentrator_poll_t *poll, const frl_point_t *range, uint8_t *wire)
+const uint8_t *frl_poll_wire_(const frl_concentrator_poll_t *poll, uint16_t address, uint8_t *spare)
+{
+    const size_t offset = (size_t)address - poll->read.address;
+
+    if (!frl_is_bit_table_(poll->read.table)) {
+        return poll->wire + 2U * offset;
+    }
+    *spare = frl_get_bit(poll->wire, poll->first_bit + offset) ? 1U : 0U;
+    return spare;
+}
+
+/* From this poll and those that follow, which hold all of the range. */
+static void copy_range(const frl_concentrator_poll_t *poll, const frl_point_t *range, uint8_t *wire)
 {
     memset(wire, 0, frl_wire_size_(range->table, range->count));
     for (size_t done = 0; done < range->count; poll++) {
@@ -104,7 +118,7 @@ void frl_poll_copy_(const frl_concentrator_poll_t *poll, const frl_point_t *rang
 
 static bool is_own_unit(const frl_concentrator_t *concentrator, uint8_t unit)
 {
-    return concentrator->own_unit != NULL && concentrator->own_unit->unit == unit;
+    return concentrator->own_unit != NULL && concentrator->own_unit_id == unit;
 }
 
 frl_exception_t frl_concentrator_read(const frl_concentrator_t *concentrator, uint8_t unit,
@@ -121,7 +135,7 @@ frl_exception_t frl_concentrator_read(const frl_concentrator_t *concentrator, ui
     const frl_exception_t exception = check_range(concentrator, first, &range);
 
     if (exception == FRL_EX_NONE) {
-        frl_poll_copy_(&concentrator->config->polls[first], &range, wire);
+        copy_range(&concentrator->config->polls[first], &range, wire);
     }
     return exception;
 }

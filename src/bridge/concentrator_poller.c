@@ -10,9 +10,8 @@
 #define RETRY_MS 1000U /* a failed read does not wait out a long period */
 #define LONGEST_WAIT_MS UINT32_C(600000)
 #define NEXT_SCAN_US 1000U
-#define USUAL_GUARD_MS 100U
 #define LONGEST_PROBE_MS 6000U /* what takes longer was a stall */
-#define SPARED_PER_PROBE 5U /* times as long as the probe took */
+#define SPARED_PER_PROBE 5U    /* times as long as the probe took */
 
 /* The milliseconds until a time that is at most a period ahead; 0 once it has passed. */
 static uint32_t time_until(const frl_concentrator_t *concentrator, uint32_t due_ms)
@@ -31,37 +30,96 @@ static frl_concentrator_poll_t *poll_at(const frl_concentrator_poller_t *poller,
     return &poller->concentrator->config->polls[job];
 }
 
-/* The parts of a split read of bits share a byte, so each must leave the other's bits alone. A poll
- * may move in its array meanwhile, which is why the request has its own copy of all that it needs.
- */
-static size_t build_bits(frl_request_t *request, uint8_t *pdu)
+/* ---- One read ---- */
+
+/* The polls of one unit lie together. */
+static size_t first_job_of_unit(const frl_concentrator_poller_t *poller, size_t job)
 {
+    while (job > 0U && poll_at(poller, job - 1U)->read.unit == poll_at(poller, job)->read.unit) {
+        job--;
+    }
+    return job;
+}
+
+static bool is_job_of_unit(const frl_concentrator_poller_t *poller, size_t job, uint8_t unit)
+{
+    return job < poller->concentrator->poll_count && poll_at(poller, job)->read.unit == unit;
+}
+
+static size_t job_of(const frl_concentrator_poller_t *poller, const frl_request_t *request)
+{
+    return request == &poller->scanner.request ? poller->scanner.current
+                                               : poller->read_back.current;
+}
+
+/* Whether the reply to another read of the unit would fit this one. The mapped gateway, which is
+ * the watcher, also reads single registers before it changes their bits. */
+static bool has_twin(const frl_concentrator_poller_t *poller, size_t job, bool is_lenient)
+{
+    const frl_planned_read_t *read = &poll_at(poller, job)->read;
+    const size_t size = frl_wire_size_(read->table, read->count);
+
+    for (size_t i = first_job_of_unit(poller, job); is_job_of_unit(poller, i, read->unit); i++) {
+        const frl_planned_read_t *other = &poll_at(poller, i)->read;
+        if (i != job && other->table == read->table &&
+            (is_lenient || frl_wire_size_(other->table, other->count) == size)) {
+            return true;
+        }
+    }
+    return poller->concentrator->watcher != NULL && read->table == FRL_HOLDING && read->count == 1U;
+}
+
+static size_t build_read(frl_request_t *request, uint8_t *pdu)
+{
+    const frl_concentrator_poller_t *poller = request->context;
+
+    if (request->tries > 0U) {
+        frl_expect_late_reply_(poller->concentrator,
+                               poll_at(poller, job_of(poller, request))->read.unit);
+    }
     return frl_put_two_words_(pdu, request->table, request->address, request->count);
 }
 
-static frl_status_t accept_bits(frl_request_t *request, const uint8_t *pdu, size_t length)
+/* The parts of a split read of bits share a byte, so each must leave the other's bits alone. */
+static frl_status_t accept_read(frl_request_t *request, const uint8_t *pdu, size_t length)
 {
+    const frl_concentrator_poller_t *poller = request->context;
+    const size_t job = job_of(poller, request);
+    const uint8_t unit = poll_at(poller, job)->read.unit;
+    const size_t size = frl_wire_size_(request->table, request->count);
     const size_t first_bit = request->extra[0];
-    const frl_status_t status =
-        frl_check_data_(request, pdu, length, frl_wire_size_(request->table, request->count));
+    const frl_status_t status = frl_check_data_(request, pdu, length, size);
 
-    if (status == FRL_OK) {
-        frl_copy_bits_(request->target, first_bit, pdu + 2, 0, request->count);
+    if (status != FRL_OK) {
+        return status;
     }
-    return status;
+    if (frl_get_bit(poller->concentrator->may_answer_late, unit) &&
+        has_twin(poller, job, request->lenient) &&
+        frl_must_ask_again_(poller->concentrator, unit, request)) {
+        return FRL_PENDING;
+    }
+    if (frl_is_bit_table_(request->table)) {
+        frl_copy_bits_(request->target, first_bit, pdu + 2, 0, request->count);
+    } else {
+        memcpy(request->target, pdu + 2, size);
+    }
+    return FRL_OK;
 }
 
-static void prepare_read(const frl_concentrator_poller_t *poller,
-                         const frl_concentrator_poll_t *poll, frl_request_t *request)
+/* The request has its own copy of the range, since the poll may be split before it ends. */
+static void prepare_read(frl_concentrator_poller_t *poller, const frl_concentrator_poll_t *poll,
+                         frl_request_t *request)
 {
-    static const struct frl_operation_ bits = {build_bits, accept_bits, FRL_REPLY_NEEDED_};
+    static const struct frl_operation_ operation = {build_read, accept_read, FRL_REPLY_NEEDED_};
     const frl_planned_read_t *read = &poll->read;
 
-    frl_prepare_read(request, read->unit, read->table, read->address, read->count, poll->wire);
-    if (frl_is_bit_table_(read->table)) {
-        request->operation = &bits;
-        request->extra[0] = poll->first_bit;
-    }
+    frl_request_reset_(request, read->unit, 0, &operation);
+    request->table = (uint8_t)read->table;
+    request->address = read->address;
+    request->count = read->count;
+    request->target = poll->wire;
+    request->extra[0] = poll->first_bit;
+    request->context = poller;
     frl_bridge_direct_(&poller->concentrator->bridge, request, read->unit);
 }
 
@@ -79,7 +137,8 @@ static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_
         poll->has_data = frl_poll_is_fresh_(concentrator, poll);
         poll->due_ms = concentrator->bridge.clock_ms + frl_sooner_(poll->read.period_ms, RETRY_MS);
     }
-    if (poll->status != status || poll->exception != exception) {
+    const bool is_news = poll->status != status || poll->exception != exception;
+    if (is_news) {
         poll->status = (uint8_t)status;
         poll->exception = exception;
         if (config->on_read != NULL) {
@@ -87,7 +146,7 @@ static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_
         }
     }
     if (concentrator->watcher != NULL) {
-        concentrator->watcher->on_poll(concentrator->owner, poll);
+        concentrator->watcher->on_poll(concentrator->owner, poll, is_news);
     }
 }
 
@@ -113,7 +172,7 @@ static bool split_if_refused(frl_concentrator_poller_t *poller, size_t job,
         frl_scanner_insert_after_(&each->scanner, job);
         frl_scanner_insert_after_(&each->read_back, job);
     }
-    frl_bridge_judge_unit_(&concentrator->bridge, poll->read.unit, request->status);
+    frl_concentrator_judge_unit_(concentrator, poll->read.unit, request);
     return true;
 }
 
@@ -123,11 +182,9 @@ static void note_read(frl_concentrator_t *concentrator, frl_concentrator_poll_t 
 {
     if (request->status == FRL_OK) {
         poll->has_data = true;
-        poll->has_ever_answered = true;
         poll->read_ms = started_ms;
     }
-    poll->has_ever_answered = poll->has_ever_answered || request->status == FRL_ERR_EXCEPTION;
-    frl_bridge_judge_unit_(&concentrator->bridge, poll->read.unit, request->status);
+    frl_concentrator_judge_unit_(concentrator, poll->read.unit, request);
     note_status(concentrator, poll, request->status,
                 request->status == FRL_ERR_EXCEPTION ? request->exception : FRL_EX_NONE);
 }
@@ -166,21 +223,30 @@ static void end_periodic_scan(void *owner)
     poller->has_probed = false;
 }
 
-/* After a probe in vain, a line with live units is spared the next for a while. */
-static void spare_line(frl_concentrator_poller_t *poller, uint8_t unit, frl_status_t status)
+/* After a probe in vain, a line with live units is spared the next one for a while. */
+static void spare_line(frl_concentrator_poller_t *poller)
 {
-    const frl_bridge_t *bridge = &poller->concentrator->bridge;
+    const uint32_t clock_ms = poller->concentrator->bridge.clock_ms;
+    const uint32_t took_ms =
+        clock_ms - poller->scanner_started_ms + frl_guard_ms_(poller->scanner.client);
 
-    if (status == FRL_OK) {
-        poller->has_live_unit = true;
-    } else if (status == FRL_ERR_TIMEOUT && poller->has_live_unit &&
-               frl_bridge_is_backed_off_(bridge, unit)) {
-        const uint32_t took_ms = bridge->clock_ms - poller->scanner_started_ms + USUAL_GUARD_MS;
-        poller->spared_until_ms =
-            bridge->clock_ms + SPARED_PER_PROBE * frl_sooner_(took_ms, LONGEST_PROBE_MS);
-        poller->is_spared = true;
-        poller->has_live_unit = false;
+    poller->spared_until_ms = clock_ms + SPARED_PER_PROBE * frl_sooner_(took_ms, LONGEST_PROBE_MS);
+    poller->is_spared = true;
+    poller->has_live_unit = false;
+}
+
+/* Some devices ignore a read of addresses that they lack. If that read were always the one to ask
+ * whether the unit is back, it never would be. So the unit's polls take turns at asking. */
+static void pass_probe_on(const frl_concentrator_poller_t *poller, size_t job)
+{
+    const uint8_t unit = poll_at(poller, job)->read.unit;
+    const size_t first = first_job_of_unit(poller, job);
+    const size_t next = is_job_of_unit(poller, job + 1U, unit) ? job + 1U : first;
+
+    for (size_t i = first; is_job_of_unit(poller, i, unit); i++) {
+        poll_at(poller, i)->yields_probe = i != next;
     }
+    poll_at(poller, next)->due_ms = poller->concentrator->bridge.clock_ms;
 }
 
 static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request)
@@ -193,11 +259,12 @@ static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request
     if (poll->line != poller->line) {
         return FRL_FOREVER;
     }
+    poll->yields_probe = poll->yields_probe && frl_bridge_is_backed_off_(bridge, poll->read.unit);
     if (time_until(concentrator, poll->due_ms) > 0U) {
         return sleep_until(concentrator, poll->due_ms);
     }
     const bool is_down = frl_is_still_down_(poller->scanner.client, request);
-    if (is_down || frl_bridge_is_resting_(bridge, poll->read.unit)) {
+    if (is_down || poll->yields_probe || frl_bridge_is_resting_(bridge, poll->read.unit)) {
         note_status(concentrator, poll, is_down ? FRL_ERR_PORT : FRL_ERR_TIMEOUT, FRL_EX_NONE);
         return sleep_until(concentrator, poll->due_ms);
     }
@@ -226,8 +293,13 @@ static void finish_periodic(void *owner, size_t job, const frl_request_t *reques
         return;
     }
     note_read(poller->concentrator, poll, request, poller->scanner_started_ms);
-    if (poller->concentrator->watcher != NULL) {
-        spare_line(poller, poll->read.unit, request->status);
+    if (request->status == FRL_OK) {
+        poller->has_live_unit = true;
+    } else if (frl_bridge_is_backed_off_(&poller->concentrator->bridge, poll->read.unit)) {
+        pass_probe_on(poller, job);
+        if (poller->has_live_unit && poller->concentrator->watcher != NULL) {
+            spare_line(poller);
+        }
     }
 }
 
@@ -305,6 +377,9 @@ void frl_poller_note_request_(frl_bridge_t *bridge, size_t line)
 
     if (was_turned_down(&carrier->request)) {
         return;
+    }
+    if (carrier->request.status != FRL_OK && !written.is_broadcast) {
+        frl_expect_late_reply_(poller->concentrator, written.unit);
     }
     for (size_t job = 0; job < concentrator->poll_count; job++) {
         frl_concentrator_poll_t *poll = poll_at(poller, job);
