@@ -12,6 +12,7 @@
 #include "decode.h"
 #include "dp_description.h"
 #include "dp_device.h"
+#include "dp_points.h"
 #include "dp_slave.h"
 #include "dp_tap.h"
 #include "gateway.h"

@@ -5,6 +5,7 @@
 
 #include "../codec/codec_internal.h"
 #include "../core/core_internal.h"
+#include "dp_mapping.h"
 
 #include <ferrule/dp_device.h>
 

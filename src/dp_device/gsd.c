@@ -78,7 +78,9 @@ static void write_features(frl_gsd_writer_t_ *writer, const frl_dp_limits_t *lim
         frl_gsd_put_(writer, "%s=%u\n", keywords[i], ((unsigned)description->features >> i) & 1U);
     }
     frl_gsd_put_(writer, "\nModular_Station=%u\nMax_Module=%u\nModul_Offset=1\n",
-                 (unsigned)(description->slots > 0), dp_slot_count(description));
+                 (unsigned)(description->slots > 0),
+                 writer->own_modules != NULL ? writer->own_modules->count
+                                             : dp_slot_count(description));
     frl_gsd_put_(writer, "Max_Input_Len=%u\nMax_Output_Len=%u\nMax_Data_Len=%u\n",
                  (unsigned)limits->inputs, (unsigned)limits->outputs,
                  (unsigned)limits->inputs + limits->outputs);
@@ -205,30 +207,40 @@ static const char *check_description(const frl_gsd_t *gsd, frl_dp_limits_t *limi
     return are_types_known ? NULL : "a parameter has an unknown type, or bits outside 0..7";
 }
 
-static const char *make_file(const frl_gsd_t *gsd, const frl_gsd_product_t *product,
-                             frl_gsd_write_fn write, void *context)
+const char *frl_gsd_make_file_(const frl_gsd_t *gsd, const frl_gsd_product_t *product,
+                               const frl_gsd_own_modules_t_ *own_modules, frl_gsd_write_fn write,
+                               void *context)
 {
     if (gsd == NULL || product == NULL) {
         return "an argument is NULL";
     }
     frl_dp_limits_t limits;
-    frl_gsd_writer_t_ writer = {gsd, gsd->description, product, write, context, NULL, 0};
+    frl_gsd_writer_t_ writer = {gsd, gsd->description, product, write, context, NULL,
+                                0,   own_modules};
 
     writer.fault = check_description(gsd, &limits);
+    if (own_modules != NULL) {
+        limits.inputs = own_modules->inputs;
+        limits.outputs = own_modules->outputs;
+    }
     if (writer.fault == NULL) {
         write_identity(&writer);
         write_rates(&writer);
         write_features(&writer, &limits);
         write_diagnosis(&writer, &limits);
         write_parameters(&writer);
-        frl_gsd_modules_(&writer);
+        if (own_modules != NULL) {
+            own_modules->write(&writer, own_modules->context);
+        } else {
+            frl_gsd_modules_(&writer);
+        }
     }
     return writer.fault;
 }
 
 const char *frl_gsd_check(const frl_gsd_t *gsd, const frl_gsd_product_t *product)
 {
-    return make_file(gsd, product, NULL, NULL);
+    return frl_gsd_make_file_(gsd, product, NULL, NULL, NULL);
 }
 
 frl_status_t frl_gsd_write(const frl_gsd_t *gsd, const frl_gsd_product_t *product,
@@ -237,6 +249,6 @@ frl_status_t frl_gsd_write(const frl_gsd_t *gsd, const frl_gsd_product_t *produc
     if (write == NULL || frl_gsd_check(gsd, product) != NULL) {
         return FRL_ERR_ARGUMENT;
     }
-    (void)make_file(gsd, product, write, context);
+    (void)frl_gsd_make_file_(gsd, product, NULL, write, context);
     return FRL_OK;
 }

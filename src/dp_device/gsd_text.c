@@ -64,7 +64,7 @@ void frl_gsd_item_(frl_gsd_writer_t_ *writer, bool is_first)
     }
 }
 
-static char harmless(char character)
+char frl_gsd_harmless_(char character)
 {
     const unsigned code = (unsigned char)character;
     const bool is_syntax =
@@ -73,31 +73,37 @@ static char harmless(char character)
 }
 
 /* The later bytes of a UTF-8 character, which becomes one underscore. */
-static bool continues_character(const char *text, size_t index)
+bool frl_gsd_continues_character_(const char *text, size_t index)
 {
     return index > 0 && (unsigned char)text[index - 1] >= 0x80U &&
            ((unsigned char)text[index] & 0xC0U) == 0x80U;
 }
 
-void frl_gsd_text_(frl_gsd_writer_t_ *writer, const char *text, size_t limit)
+size_t frl_gsd_characters_(frl_gsd_writer_t_ *writer, const char *text, size_t limit)
 {
     size_t length = 0;
 
-    if (!frl_gsd_require_(writer, text != NULL && text[0] != '\0', "a name or text is missing")) {
-        return;
-    }
-    emit(writer, "\"", 1);
-    for (size_t i = 0; text[i] != '\0' && length <= limit; i++) {
-        if (continues_character(text, i)) {
+    for (size_t i = 0; text[i] != '\0' && length < limit; i++) {
+        if (frl_gsd_continues_character_(text, i)) {
             continue;
         }
         if (writer->column > LAST_TEXT_COLUMN) {
             frl_gsd_put_(writer, "\\\n");
         }
-        const char character = harmless(text[i]);
+        const char character = frl_gsd_harmless_(text[i]);
         emit(writer, &character, 1);
         length++;
     }
+    return length;
+}
+
+void frl_gsd_text_(frl_gsd_writer_t_ *writer, const char *text, size_t limit)
+{
+    if (!frl_gsd_require_(writer, text != NULL && text[0] != '\0', "a name or text is missing")) {
+        return;
+    }
+    emit(writer, "\"", 1);
+    const size_t length = frl_gsd_characters_(writer, text, limit + 1U);
     emit(writer, "\"", 1);
     (void)frl_gsd_require_(writer, length <= limit,
                            limit == GSD_MAX_TEXT ? "a name or text has more than 32 characters"

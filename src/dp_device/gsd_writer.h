@@ -12,8 +12,19 @@ enum {
     GSD_MAX_INFO = 256
 };
 
-/* The file is made twice. The first time nothing is written, and the first fault is noted. */
+typedef struct frl_gsd_writer_ frl_gsd_writer_t_;
+
+/* The modules of a fixed device, in place of those that its description has. */
 typedef struct {
+    unsigned count;
+    uint8_t inputs; /* the bytes of all of them */
+    uint8_t outputs;
+    void (*write)(frl_gsd_writer_t_ *writer, void *context);
+    void *context;
+} frl_gsd_own_modules_t_;
+
+/* The file is made twice. The first time nothing is written, and the first fault is noted. */
+struct frl_gsd_writer_ {
     const frl_gsd_t *gsd;
     const frl_dp_description_t *description;
     const frl_gsd_product_t *product;
@@ -21,7 +32,15 @@ typedef struct {
     void *context;
     const char *fault;
     size_t column;
-} frl_gsd_writer_t_;
+    const frl_gsd_own_modules_t_ *own_modules; /* NULL: those of the description */
+};
+
+/* ---- The file (gsd.c) ---- */
+
+/* One of the two times. Returns the first fault, or NULL. */
+const char *frl_gsd_make_file_(const frl_gsd_t *gsd, const frl_gsd_product_t *product,
+                               const frl_gsd_own_modules_t_ *own_modules, frl_gsd_write_fn write,
+                               void *context);
 
 /* ---- Lines (gsd_text.c) ---- */
 
@@ -35,6 +54,13 @@ void frl_gsd_number_(frl_gsd_writer_t_ *writer, int32_t number);
 
 /* Before each item of a list: the comma, and a continuation line where one is needed. */
 void frl_gsd_item_(frl_gsd_writer_t_ *writer, bool is_first);
+
+/* A character as the file can hold it. The later bytes of a UTF-8 character are left out. */
+char frl_gsd_harmless_(char character);
+bool frl_gsd_continues_character_(const char *text, size_t index);
+
+/* A piece of a quoted text, cut to `limit` characters. Returns how many it has written. */
+size_t frl_gsd_characters_(frl_gsd_writer_t_ *writer, const char *text, size_t limit);
 
 /* The user's words, in quotes. */
 void frl_gsd_text_(frl_gsd_writer_t_ *writer, const char *text, size_t limit);
