@@ -19,6 +19,7 @@
 #include "gsd.h"
 #include "link.h"
 #include "map.h"
+#include "mapped.h"
 #include "modbus.h"
 #include "planner.h"
 #include "port.h"
