@@ -105,6 +105,10 @@ static const row_t rows[] = {
      "older data is not valid (3 periods and 3 s)"},
     {COMMAND_CONCENTRATE, SWITCH("--forward-reads", forward_reads),
      "pass on reads of what the map lacks"},
+    {COMMAND_CONCENTRATE, NUMBER("--block-unit", "N", block_unit, 1, 255),
+     "also offer all points as one dense block, as this unit"},
+    {COMMAND_CONCENTRATE, SWITCH("--layout", layout),
+     "print where each point lies in that block, as CSV"},
 
     {COMMAND_SCAN, TEXT("--units", "LIST", units), "the unit ids to try, such as 1-10,17 (1-247)"},
     {COMMAND_SCAN, TEXT("--bauds", "LIST", bauds), "baud rates to try, such as 9600,19200, or all"},
@@ -118,6 +122,7 @@ static const row_t rows[] = {
     {COMMAND_MAP, SWITCH("--csv", csv), "print it normalised (the default)"},
     {COMMAND_MAP, SWITCH("--markdown", markdown), "print it as documentation"},
     {COMMAND_MAP, SWITCH("--c", c), "print it as a C table for firmware"},
+    {COMMAND_MAP, SWITCH("--points", points), "with --c: as the list of points of a DP slave"},
 
     {GATEWAYS | POLLERS, {.name = "--route", .each = add_route}, "UNITS=ENDPOINT",
      "these units are on another line; may be repeated"},

@@ -67,6 +67,7 @@ typedef struct {
     bool csv;
     bool markdown;
     bool c;
+    bool points;
 
     const char *dp;
     const char *modbus;

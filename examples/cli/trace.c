@@ -76,11 +76,12 @@ static void on_frame(void *context, frl_trace_t what, const uint8_t *bytes, size
     dialogue_advance(&trace->dialogue, &frame, &facts);
 }
 
-void trace_attach(frl_link_config_t *config, const endpoint_t *endpoint, bool is_client)
+static void attach(frl_link_config_t *config, const char *name, frl_frame_kind_t kind,
+                   bool is_client)
 {
     trace_t *trace = program_allocate(1, sizeof *trace);
-    trace->endpoint = endpoint->text;
-    trace->kind = trace_frame_kind(endpoint);
+    trace->endpoint = name;
+    trace->kind = kind;
     trace->is_client = is_client;
     trace->noise = (noise_t){
         .frame = {.kind = trace->kind, .direction = direction_of(trace, FRL_TRACE_DROPPED)},
@@ -91,4 +92,14 @@ void trace_attach(frl_link_config_t *config, const endpoint_t *endpoint, bool is
     program_at_exit(flush_noise, &trace->noise);
     config->trace = on_frame;
     config->context = trace;
+}
+
+void trace_attach(frl_link_config_t *config, const endpoint_t *endpoint, bool is_client)
+{
+    attach(config, endpoint->text, trace_frame_kind(endpoint), is_client);
+}
+
+void trace_attach_dp(frl_link_config_t *config, const char *path)
+{
+    attach(config, path, FRL_FRAME_DP, false);
 }

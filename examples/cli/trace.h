@@ -12,4 +12,7 @@ frl_frame_kind_t trace_frame_kind(const endpoint_t *endpoint);
 /* Sets the trace hook in `config`. */
 void trace_attach(frl_link_config_t *config, const endpoint_t *endpoint, bool is_client);
 
+/* The same for a PROFIBUS port. The hook and its context are for frl_dp_tap_init(). */
+void trace_attach_dp(frl_link_config_t *config, const char *path);
+
 #endif

@@ -29,17 +29,28 @@ static uint16_t rates_from(const char *text, uint16_t allowed)
     return frl_dp_rate(baud);
 }
 
-frl_dp_slave_t *dp_port_open(bare_port_t *device, uint16_t rates)
+frl_dp_slave_t *dp_port_open_tapped(bare_port_t *device, uint16_t rates, frl_dp_tap_t *tap,
+                                    frl_trace_fn trace, void *context)
 {
     dp_port_t *port = program_allocate(1, sizeof *port);
 
     port->config.rates = rates_from(device->baud != NULL ? device->baud : "19200", rates);
     port->config.gap_us = BURST_GAP_US;
-    if (frl_dp_slave_init(&port->slave, bare_port_open(device), &port->config, port->memory,
-                          sizeof port->memory) != FRL_OK) {
+    const frl_stream_t *uart = bare_port_open(device);
+    if (tap != NULL) {
+        frl_dp_tap_init(tap, uart, trace, context);
+        uart = &tap->stream;
+    }
+    if (frl_dp_slave_init(&port->slave, uart, &port->config, port->memory, sizeof port->memory) !=
+        FRL_OK) {
         program_fail("%s cannot do this baud rate with 8E1", device->path);
     }
     return &port->slave;
+}
+
+frl_dp_slave_t *dp_port_open(bare_port_t *device, uint16_t rates)
+{
+    return dp_port_open_tapped(device, rates, NULL, NULL, NULL);
 }
 
 void dp_port_log_refusal(void *context, const frl_dp_refusal_t *refusal)

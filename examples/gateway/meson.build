@@ -1,5 +1,5 @@
-executable('ferrule-gateway', 'main.c',
-  dependencies: [ferrule_dep, common_dep],
+executable('ferrule-gateway', 'dp_side.c', 'main.c', 'mapped.c', 'modular.c', 'served_log.c',
+  dependencies: [ferrule_dep, cli_dep],
   c_args: strict_args,
   install: true,
 )
