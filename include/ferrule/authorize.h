@@ -50,7 +50,7 @@ typedef struct {
  *
  * A request that names no address, or is malformed, touches FRL_FUNCTION. That counts as a write
  * unless the standard says that it only reads. So a vendor's function is a write, and so are the
- * diagnostics that restart, clear or silence a device. */
+ * diagnostics that restart, clear or silence a device, and an echo of more than one word. */
 bool frl_attempt_range(const frl_attempt_t *attempt, size_t index, frl_range_t *range);
 
 /* Returns whether the request may go on. */

@@ -94,9 +94,10 @@ static size_t find_addresses(const frl_attempt_t *attempt, size_t index, frl_ran
     }
 }
 
+/* A longer echo has room for a whole RTU request, which a device behind a bridge might pick out. */
 static bool is_reading_diagnostic(const frl_attempt_t *attempt)
 {
-    if (attempt->length < 3U) {
+    if (attempt->length != FRL_TWO_WORDS_) {
         return false;
     }
     const unsigned sub_function = frl_get_u16(attempt->pdu + 1);
