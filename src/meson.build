@@ -3,7 +3,7 @@ ferrule_sources = files(
   'bridge/bridge_backoff.c',
   'bridge/bridge_connection.c',
   'bridge/bridge_line.c',
-  'bridge/bridge_request.c',
+  'bridge/bridge_queue.c',
   'bridge/bridge_route.c',
   'bridge/concentrator.c',
   'bridge/concentrator_cache.c',

@@ -11,6 +11,7 @@
 #ifndef FRL_BRIDGE_H
 #define FRL_BRIDGE_H
 
+#include "authorize.h"
 #include "client.h"
 
 #ifdef __cplusplus
@@ -46,17 +47,22 @@ typedef struct frl_bridge_slot {
     uint8_t length;
     frl_exception_t exception;
     bool wants_reply;
+    bool is_abandoned;
+    bool was_sent;
     uint8_t pdu[FRL_MAX_PDU];
 } frl_bridge_slot_t;
 
 /* Where requests come from: one TCP connection, one UDP peer or one serial line. */
-typedef struct {
+typedef struct frl_bridge_connection {
     frl_link_t *link; /* initialised, and used by nothing else */
 
     /* private */
-    uint16_t held;
+    struct frl_bridge_connection *next_busy;
+    uint16_t held; /* slots */
     uint16_t frames_seen;
-    bool is_passed;
+    bool is_busy;
+    bool is_drained; /* its last poll found nothing more to read, and so no sign of giving up */
+    bool is_passed;  /* a line that chooses its next slot has met one of this connection's */
 } frl_bridge_connection_t;
 
 /* Where requests go. The client's configuration has the time-out, guard and turnaround times. */
@@ -68,6 +74,7 @@ typedef struct {
     frl_bridge_slot_t *slot;
     uint16_t turn;
     bool is_settling;
+    bool is_out; /* the last request found the port down, and it has not been up since */
     uint8_t head[9];
 } frl_bridge_line_t;
 
@@ -92,6 +99,11 @@ typedef struct {
     /* Optional: a unit has begun to rest, or has answered again. */
     void (*on_unit)(void *context, uint8_t unit, bool is_answering);
     void *context;
+
+    /* Optional: the listener (tcp_server.h) whose slots the first connections are on, in the same
+     * order. Those then cost no time while they are idle. */
+    struct frl_slots *listener;
+    const frl_authorizer_t *authorizer; /* optional: judges each request first (authorize.h) */
 } frl_bridge_config_t;
 
 /* They count from init, and wrap. */
@@ -101,6 +113,7 @@ typedef struct {
     uint32_t queue_full; /* 0x0A too */
     uint32_t no_reply;   /* 0x0B: the device gave no good reply, or rests */
     uint32_t abandoned;  /* the client had gone, or had moved on, before the reply */
+    uint32_t refused;    /* 01: by the authorizer */
 } frl_bridge_counters_t;
 
 typedef struct {
@@ -109,6 +122,7 @@ typedef struct {
     /* private */
     const frl_bridge_config_t *config;
     const struct frl_bridge_cache_ *cache;
+    frl_bridge_connection_t *busy;
     frl_bridge_slot_t *queue;
     frl_bridge_slot_t *spare;
     uint16_t spare_count;
@@ -124,7 +138,7 @@ typedef struct {
  * and clients again first. */
 frl_status_t frl_bridge_init(frl_bridge_t *bridge, const frl_bridge_config_t *config);
 
-/* Polls every connection and every line. */
+/* Polls the connections and the lines. */
 uint32_t frl_bridge_poll(frl_bridge_t *bridge, uint32_t now_us);
 
 #ifdef __cplusplus

@@ -1,6 +1,10 @@
+/* A bridge's start, and its poll: first the connections that are busy, then the lines. */
 #include "bridge_internal.h"
 
-#include "../core/core_internal.h"
+#include "ferrule/tcp_server.h"
+
+/* The most requests that one poll takes from a connection. */
+#define MAX_ROUNDS 16U
 
 /* The millisecond clock must see every wrap of the microsecond one. */
 #define LONGEST_SLEEP_US UINT32_C(600000000)
@@ -8,7 +12,8 @@
 static bool can_take_requests(const frl_bridge_config_t *config)
 {
     if (config->connections == NULL || !frl_is_within_(config->connection_count, UINT16_MAX) ||
-        config->slots == NULL || !frl_is_within_(config->slot_count, UINT16_MAX)) {
+        config->slots == NULL || !frl_is_within_(config->slot_count, UINT16_MAX) ||
+        (config->listener != NULL && config->listener->count > config->connection_count)) {
         return false;
     }
     for (size_t i = 0; i < config->connection_count; i++) {
@@ -32,6 +37,15 @@ static bool has_lines(const frl_bridge_config_t *config)
     return frl_bridge_routes_are_valid_(config);
 }
 
+static void make_busy(frl_bridge_t *bridge, frl_bridge_connection_t *connection)
+{
+    if (!connection->is_busy) {
+        connection->is_busy = true;
+        connection->next_busy = bridge->busy;
+        bridge->busy = connection;
+    }
+}
+
 frl_status_t frl_bridge_init(frl_bridge_t *bridge, const frl_bridge_config_t *config)
 {
     return config != NULL && can_take_requests(config) ? frl_bridge_start_(bridge, config)
@@ -52,8 +66,9 @@ frl_status_t frl_bridge_start_(frl_bridge_t *bridge, const frl_bridge_config_t *
     }
     bridge->spare_count = (uint16_t)config->slot_count;
 
-    for (size_t i = 0; i < config->connection_count; i++) {
+    for (size_t i = config->connection_count; i-- > 0U;) {
         frl_bridge_attach_(bridge, &config->connections[i]);
+        make_busy(bridge, &config->connections[i]);
     }
     for (size_t i = 0; i < config->line_count; i++) {
         frl_client_t *client = config->lines[i].client;
@@ -72,16 +87,43 @@ void frl_bridge_keep_time_(frl_bridge_t *bridge, uint32_t now_us)
     frl_bridge_count_down_(bridge);
 }
 
-uint32_t frl_bridge_poll(frl_bridge_t *bridge, uint32_t now_us)
+/* A listener's connection is busy from its news until it has nothing in the queue and waits only
+ * for bytes. Any other is always busy, as nothing would tell of its bytes. */
+static uint32_t serve_connections(frl_bridge_t *bridge, uint32_t now_us)
 {
     const frl_bridge_config_t *config = bridge->config;
-    uint32_t sleep_us = LONGEST_SLEEP_US;
+    const size_t listened = config->listener != NULL ? config->listener->count : 0U;
+    uint32_t soonest_us = LONGEST_SLEEP_US;
+    const frl_slot_t *news = NULL;
+
+    while (listened > 0U && (news = frl_slots_take_news(config->listener)) != NULL) {
+        make_busy(bridge, &config->connections[news->index]);
+    }
+    for (frl_bridge_connection_t **place = &bridge->busy; *place != NULL;) {
+        frl_bridge_connection_t *connection = *place;
+        const uint16_t index = (uint16_t)(connection - config->connections);
+        const uint32_t sleep_us = frl_bridge_serve_(bridge, index, now_us);
+
+        soonest_us = frl_sooner_(soonest_us, sleep_us);
+        if (sleep_us == FRL_FOREVER && connection->held == 0U && index < listened) {
+            connection->is_busy = false;
+            *place = connection->next_busy;
+        } else {
+            place = &connection->next_busy;
+        }
+    }
+    return soonest_us;
+}
+
+uint32_t frl_bridge_poll(frl_bridge_t *bridge, uint32_t now_us)
+{
+    uint32_t sleep_us = 0;
 
     frl_bridge_keep_time_(bridge, now_us);
-    for (size_t i = 0; i < config->connection_count; i++) {
-        sleep_us = frl_sooner_(sleep_us, frl_bridge_serve_(bridge, (uint16_t)i, now_us));
+    for (unsigned round = 0; round < MAX_ROUNDS && sleep_us == 0U; round++) {
+        sleep_us = serve_connections(bridge, now_us);
     }
-    for (size_t i = 0; i < config->line_count; i++) {
+    for (size_t i = 0; i < bridge->config->line_count; i++) {
         sleep_us = frl_sooner_(sleep_us, frl_bridge_drive_(bridge, i, now_us));
     }
     return sleep_us;

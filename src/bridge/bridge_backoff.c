@@ -1,5 +1,5 @@
 /* A unit that keeps timing out is left to rest, so that it does not use up its line. Rests are
- * counted in ticks, which makes each a byte. */
+ * counted in sixteenths of `backoff_ms`, called ticks, so that each fits a byte. */
 #include "bridge_internal.h"
 
 #define DEFAULT_BACKOFF_MS 1000U

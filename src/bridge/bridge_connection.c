@@ -1,7 +1,7 @@
 /* The clients' side of a bridge: requests come into the queue, and replies go back in order. */
 #include "bridge_internal.h"
 
-#include "../core/core_internal.h"
+#include "../server/server_internal.h"
 
 /* What is to become of a request. */
 typedef struct {
@@ -20,49 +20,8 @@ static bool is_routed(const void *owner, uint8_t unit)
 void frl_bridge_attach_(frl_bridge_t *bridge, frl_bridge_connection_t *connection)
 {
     connection->held = 0;
+    connection->is_busy = false;
     frl_link_attach_(connection->link, false, is_routed, bridge);
-}
-
-void frl_bridge_sweep_(frl_bridge_t *bridge)
-{
-    for (frl_bridge_slot_t **place = &bridge->queue; *place != NULL;) {
-        frl_bridge_slot_t *slot = *place;
-        if (slot->wants_reply || slot->lines_left != 0U) {
-            place = &slot->next;
-            continue;
-        }
-        *place = slot->next;
-        slot->next = bridge->spare;
-        bridge->spare = slot;
-        bridge->spare_count++;
-        bridge->config->connections[slot->connection].held--;
-    }
-}
-
-/* The slot whose reply a connection gets next, or NULL. */
-static frl_bridge_slot_t *first_awaited(const frl_bridge_t *bridge, uint16_t index)
-{
-    frl_bridge_slot_t *slot = bridge->config->connections[index].held > 0U ? bridge->queue : NULL;
-
-    while (slot != NULL && !(slot->connection == index && slot->wants_reply)) {
-        slot = slot->next;
-    }
-    return slot;
-}
-
-/* What is on a line runs to its end. So does a broadcast, whose sender had no cause to stay. */
-static void abandon(frl_bridge_t *bridge, uint16_t index)
-{
-    for (frl_bridge_slot_t *slot = bridge->queue; slot != NULL; slot = slot->next) {
-        if (slot->connection == index && slot->wants_reply) {
-            bridge->counters.abandoned++;
-            slot->wants_reply = false;
-            if (slot->kind == FRL_SLOT_WAITING_ || slot->kind == FRL_SLOT_CACHED_) {
-                slot->lines_left = 0;
-            }
-        }
-    }
-    frl_bridge_sweep_(bridge);
 }
 
 /* Without transaction ids, any further frame on the line means that the client has stopped waiting,
@@ -103,14 +62,23 @@ static frl_exception_t check_form(const uint8_t *pdu, size_t length)
     return expected == 0U || expected == length ? FRL_EX_NONE : FRL_EX_VALUE;
 }
 
-static verdict_t judge(frl_bridge_t *bridge, uint8_t unit, const uint8_t *pdu, size_t length)
+/* Judges the request in the link's buffer. A client that is refused learns nothing of the routes.
+ */
+static verdict_t judge(frl_bridge_t *bridge, frl_link_t *link)
 {
-    const bool is_broadcast = frl_bridge_route_(bridge->config, unit) == NULL;
+    const frl_authorizer_t *authorizer = bridge->config->authorizer;
+    const uint8_t unit = *frl_link_unit_(link);
+    const uint8_t *pdu = frl_link_unit_(link) + 1;
+    const size_t length = frl_link_pdu_length_(link);
+    const frl_route_t *route = frl_bridge_route_(bridge->config, unit);
     verdict_t verdict = {frl_bridge_lines_for_(bridge->config, unit),
-                         is_broadcast ? FRL_SLOT_BROADCAST_ : FRL_SLOT_WAITING_, FRL_EX_NONE};
+                         route == NULL ? FRL_SLOT_BROADCAST_ : FRL_SLOT_WAITING_, FRL_EX_NONE};
     bool is_cached = false;
 
-    if (verdict.lines == 0U || (is_broadcast && needs_reply(pdu[0]))) {
+    if (authorizer != NULL && !frl_authorize_(authorizer, link, unit, pdu, length)) {
+        bridge->counters.refused++;
+        verdict.exception = FRL_EX_FUNCTION;
+    } else if (verdict.lines == 0U || (route == NULL && needs_reply(pdu[0]))) {
         bridge->counters.no_path++;
         verdict.exception = FRL_EX_GATEWAY_PATH;
     } else {
@@ -155,21 +123,11 @@ static void reply(frl_bridge_t *bridge, frl_link_t *link, const verdict_t *verdi
     (void)frl_link_send_(link, length, now_us);
 }
 
-static void enqueue(frl_bridge_t *bridge, uint16_t index, const verdict_t *verdict,
-                    bool wants_reply)
+/* Moves the request in the link's buffer into a slot. */
+static void fill(frl_bridge_slot_t *slot, frl_link_t *link, const verdict_t *verdict,
+                 bool wants_reply)
 {
-    frl_bridge_connection_t *connection = &bridge->config->connections[index];
-    frl_link_t *link = connection->link;
-    frl_bridge_slot_t *slot = bridge->spare;
-    frl_bridge_slot_t **end = &bridge->queue;
-
-    bridge->spare = slot->next;
-    bridge->spare_count--;
-    connection->held++;
-
-    slot->next = NULL;
     slot->lines_left = verdict->exception == FRL_EX_NONE ? verdict->lines : 0U;
-    slot->connection = index;
     slot->transaction = frl_link_transaction_(link);
     slot->unit = *frl_link_unit_(link);
     slot->kind = verdict->kind;
@@ -177,29 +135,24 @@ static void enqueue(frl_bridge_t *bridge, uint16_t index, const verdict_t *verdi
     slot->exception = verdict->exception;
     slot->wants_reply = wants_reply;
     memcpy(slot->pdu, frl_link_unit_(link) + 1, slot->length);
-
-    while (*end != NULL) {
-        end = &(*end)->next;
-    }
-    *end = slot;
 }
 
 static void admit(frl_bridge_t *bridge, uint16_t index, uint32_t now_us)
 {
-    const frl_bridge_connection_t *connection = &bridge->config->connections[index];
-    frl_link_t *link = connection->link;
+    frl_link_t *link = bridge->config->connections[index].link;
     const uint8_t *unit = frl_link_unit_(link);
     const uint8_t *pdu = unit + 1;
     /* On a serial line nobody answers a broadcast, or what looks like an exception reply. */
     const bool wants_reply =
         frl_link_is_mbap_(link) || (*unit != FRL_BROADCAST && pdu[0] < FRL_FC_EXCEPTION_BIT);
-    verdict_t verdict = judge(bridge, *unit, pdu, frl_link_pdu_length_(link));
+    verdict_t verdict = judge(bridge, link);
     const bool needs_line = verdict.exception == FRL_EX_NONE && verdict.kind != FRL_SLOT_CACHED_;
 
     bridge->counters.requests++;
-    if (needs_line || (wants_reply && first_awaited(bridge, index) != NULL)) {
-        if (connection->held < bridge->spare_count) {
-            enqueue(bridge, index, &verdict, wants_reply);
+    if (needs_line || (wants_reply && frl_bridge_first_awaited_(bridge, index) != NULL)) {
+        frl_bridge_slot_t *slot = frl_bridge_enqueue_(bridge, index);
+        if (slot != NULL) {
+            fill(slot, link, &verdict, wants_reply);
             return;
         }
         /* With no place to wait in, this one reply has to go ahead of its turn. */
@@ -214,7 +167,7 @@ static void admit(frl_bridge_t *bridge, uint16_t index, uint32_t now_us)
 static bool deliver(frl_bridge_t *bridge, uint16_t index, uint32_t now_us)
 {
     frl_link_t *link = bridge->config->connections[index].link;
-    frl_bridge_slot_t *slot = first_awaited(bridge, index);
+    frl_bridge_slot_t *slot = frl_bridge_first_awaited_(bridge, index);
 
     if (slot == NULL || (slot->lines_left != 0U && slot->kind != FRL_SLOT_CACHED_)) {
         return false;
@@ -232,15 +185,34 @@ static bool deliver(frl_bridge_t *bridge, uint16_t index, uint32_t now_us)
     return true;
 }
 
+/* Polls the link, and notes whether that has read all that there is. */
+static uint32_t read_on(frl_bridge_connection_t *connection, uint32_t now_us)
+{
+    frl_link_t *link = connection->link;
+    uint32_t sleep_us = frl_link_poll_(link, now_us);
+
+    /* Behind half a frame there may be the end of the connection, which takes another read. */
+    if (frl_link_is_mbap_(link) && !frl_link_has_frame_(link) &&
+        frl_link_activity(link) == FRL_LINK_RECEIVING) {
+        sleep_us = frl_link_poll_(link, now_us);
+    }
+    /* A link that sends does not read. On a serial line, what has begun may be a new request. */
+    const frl_link_activity_t activity = frl_link_activity(link);
+    connection->is_drained = sleep_us > 0U && !frl_link_has_frame_(link) &&
+                             activity != FRL_LINK_SENDING &&
+                             (activity != FRL_LINK_RECEIVING || frl_link_is_mbap_(link));
+    return sleep_us;
+}
+
 uint32_t frl_bridge_serve_(frl_bridge_t *bridge, uint16_t index, uint32_t now_us)
 {
     frl_bridge_connection_t *connection = &bridge->config->connections[index];
     frl_link_t *link = connection->link;
-    uint32_t sleep_us = frl_link_poll_(link, now_us);
+    uint32_t sleep_us = read_on(connection, now_us);
 
     if ((has_moved_on(connection) || frl_link_activity(link) == FRL_LINK_DOWN) &&
         connection->held > 0U) {
-        abandon(bridge, index);
+        frl_bridge_abandon_(bridge, index);
     }
     if (frl_link_has_frame_(link)) {
         admit(bridge, index, now_us);

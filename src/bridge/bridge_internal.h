@@ -1,7 +1,12 @@
 /* The parts of a bridge, as they see each other and as the concentrator sees them.
  *
- * A request lives in a slot, in one queue in the order of arrival. Connections put slots in and
- * take them out (bridge_connection.c); lines carry them out in between (bridge_line.c). */
+ * A request lives in a slot, in one queue in the order of arrival (bridge_queue.c). Connections
+ * put slots in and take them out (bridge_connection.c); lines carry them out in between
+ * (bridge_line.c).
+ *
+ * After a stall, the news that a client has given up lies behind its request. So each poll reads
+ * the connections first, and a request goes onto a line only in a poll that has read its
+ * connection to the end. */
 #ifndef FRL_BRIDGE_INTERNAL_H
 #define FRL_BRIDGE_INTERNAL_H
 
@@ -14,7 +19,7 @@
 /* frl_bridge_slot_t.kind. Its `lines_left` has a bit for each line that has yet to finish it. */
 enum {
     FRL_SLOT_WAITING_,
-    FRL_SLOT_STARTED_, /* on its line, or finished */
+    FRL_SLOT_STARTED_, /* handed to its line's client, or finished */
     FRL_SLOT_BROADCAST_,
     /* The cache answers it at the moment of sending, so that the answer cannot age. Until then it
      * holds back its connection's later requests for the same line. */
@@ -92,18 +97,33 @@ static inline bool frl_bridge_is_suspect_(const frl_bridge_t *bridge, uint8_t un
     return bridge->misses[unit] != 0U;
 }
 
-/* ---- bridge_connection.c ---- */
+/* ---- bridge_queue.c ---- */
 
-void frl_bridge_attach_(frl_bridge_t *bridge, frl_bridge_connection_t *connection);
-uint32_t frl_bridge_serve_(frl_bridge_t *bridge, uint16_t index, uint32_t now_us);
+/* Takes a spare slot for a connection, and puts it at the end of the queue. NULL if the connection
+ * has had its share. */
+frl_bridge_slot_t *frl_bridge_enqueue_(frl_bridge_t *bridge, uint16_t index);
+
+/* The slot whose reply a connection gets next, or NULL. */
+frl_bridge_slot_t *frl_bridge_first_awaited_(const frl_bridge_t *bridge, uint16_t index);
+
+/* The slot that a line is to carry out next, or NULL. */
+frl_bridge_slot_t *frl_bridge_next_in_turn_(const frl_bridge_t *bridge, size_t line);
+
+/* Whether the slot's request may go onto a line in this poll. */
+bool frl_bridge_may_send_(const frl_bridge_t *bridge, const frl_bridge_slot_t *slot);
+
+/* A connection's client no longer waits for its replies. */
+void frl_bridge_abandon_(frl_bridge_t *bridge, uint16_t index);
 
 /* Frees the slots that are finished and have nobody to answer. */
 void frl_bridge_sweep_(frl_bridge_t *bridge);
 
-/* ---- bridge_request.c ---- */
+/* ---- bridge_connection.c ---- */
 
-/* Prepares the line's request from its slot. A good reply takes the request's place in the slot. */
-void frl_bridge_prepare_(frl_bridge_line_t *line);
+void frl_bridge_attach_(frl_bridge_t *bridge, frl_bridge_connection_t *connection);
+
+/* Takes at most one request from a connection, and sends at most one reply from the queue. */
+uint32_t frl_bridge_serve_(frl_bridge_t *bridge, uint16_t index, uint32_t now_us);
 
 /* ---- bridge_line.c ---- */
 

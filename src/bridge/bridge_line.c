@@ -1,32 +1,75 @@
-/* The devices' side of a bridge: each line carries out one slot at a time, and connections take
- * turns. */
+/* The devices' side of a bridge: each line carries out one slot at a time. */
 #include "bridge_internal.h"
 
-/* Of each connection's oldest slot for this line, the one whose connection is next in turn. */
-static frl_bridge_slot_t *choose_slot(const frl_bridge_t *bridge, size_t index)
-{
-    frl_bridge_connection_t *connections = bridge->config->connections;
-    const uint16_t turn = bridge->config->lines[index].turn;
-    frl_bridge_slot_t *chosen = NULL;
+#include "../client/client_internal.h"
 
-    for (const frl_bridge_slot_t *slot = bridge->queue; slot != NULL; slot = slot->next) {
-        connections[slot->connection].is_passed = false;
-    }
-    for (frl_bridge_slot_t *slot = bridge->queue; slot != NULL; slot = slot->next) {
-        frl_bridge_connection_t *connection = &connections[slot->connection];
-        if ((slot->lines_left & frl_line_bit_(index)) == 0U || connection->is_passed) {
-            continue;
-        }
-        connection->is_passed = true;
-        /* The differences wrap, which puts those before the turn last. */
-        if (slot->kind != FRL_SLOT_CACHED_ &&
-            (chosen == NULL ||
-             (uint16_t)(slot->connection - turn) < (uint16_t)(chosen->connection - turn))) {
-            chosen = slot;
-        }
-    }
-    return chosen;
+/* ---- The request that carries a slot ---- */
+
+static size_t build(frl_request_t *request, uint8_t *pdu)
+{
+    frl_bridge_slot_t *slot = request->target;
+
+    slot->was_sent = true;
+    memcpy(pdu, slot->pdu, slot->length);
+    return slot->length;
 }
+
+static frl_status_t accept_any(frl_request_t *request, const uint8_t *pdu, size_t length)
+{
+    frl_bridge_slot_t *slot = request->target;
+
+    if (pdu != NULL) {
+        memcpy(slot->pdu, pdu, length);
+        slot->length = (uint8_t)length;
+    }
+    return FRL_OK;
+}
+
+/* Where no transaction id ties a reply to its request, it must fit what was asked: it may be a late
+ * one, or the echo of the request itself. */
+static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, size_t length)
+{
+    const uint8_t *asked = ((const frl_bridge_slot_t *)request->target)->pdu;
+    const size_t expected = frl_pdu_length(pdu, length, true);
+
+    switch (pdu[0]) {
+    case FRL_FC_READ_COILS:
+    case FRL_FC_READ_DISCRETE:
+    case FRL_FC_READ_HOLDING:
+    case FRL_FC_READ_INPUT:
+    case FRL_FC_READ_WRITE:
+        return frl_check_data_(request, pdu, length,
+                               frl_wire_size_(pdu[0], frl_get_u16(asked + 3)));
+    case FRL_FC_WRITE_COIL:
+    case FRL_FC_WRITE_REGISTER:
+    case FRL_FC_WRITE_COILS:
+    case FRL_FC_WRITE_REGISTERS:
+        return frl_check_two_words_(pdu, length, frl_get_u16(asked + 1), frl_get_u16(asked + 3));
+    default:
+        return expected == 0U || expected == length || request->lenient ? FRL_OK : FRL_ERR_LENGTH;
+    }
+}
+
+static frl_status_t accept_fitting(frl_request_t *request, const uint8_t *pdu, size_t length)
+{
+    const frl_status_t status = pdu == NULL ? FRL_OK : check_fit(request, pdu, length);
+    return status == FRL_OK ? accept_any(request, pdu, length) : status;
+}
+
+/* A good reply takes the request's place in the slot. */
+static void prepare(frl_bridge_line_t *line)
+{
+    static const struct frl_operation_ any = {build, accept_any, FRL_REPLY_UNLESS_BROADCAST_};
+    static const struct frl_operation_ fitting = {build, accept_fitting,
+                                                  FRL_REPLY_UNLESS_BROADCAST_};
+
+    memcpy(line->head, line->slot->pdu, sizeof line->head);
+    frl_request_reset_(&line->request, line->slot->unit, line->slot->pdu[0],
+                       frl_link_is_mbap_(line->client->link) ? &any : &fitting);
+    line->request.target = line->slot;
+}
+
+/* ---- From a slot's start to its end ---- */
 
 static void release_slot(frl_bridge_t *bridge, size_t index)
 {
@@ -55,13 +98,12 @@ static void start_slot(frl_bridge_t *bridge, size_t index, frl_bridge_slot_t *sl
 
     line->slot = slot;
     line->turn = (uint16_t)(slot->connection + 1U);
-    const bool is_down = frl_is_still_down_(line->client, &line->request);
-    if (is_down || frl_bridge_is_resting_(bridge, slot->unit)) {
-        note_failure(bridge, slot, is_down ? FRL_ERR_PORT : FRL_ERR_TIMEOUT);
+    if (line->is_out || frl_bridge_is_resting_(bridge, slot->unit)) {
+        note_failure(bridge, slot, line->is_out ? FRL_ERR_PORT : FRL_ERR_TIMEOUT);
         release_slot(bridge, index);
         return;
     }
-    frl_bridge_prepare_(line);
+    prepare(line);
     if (slot->kind != FRL_SLOT_BROADCAST_) {
         slot->kind = FRL_SLOT_STARTED_;
         frl_bridge_direct_(bridge, &line->request, slot->unit);
@@ -83,18 +125,49 @@ static void note_result(frl_bridge_t *bridge, size_t index)
     } else if (line->request.status != FRL_OK) {
         note_failure(bridge, slot, line->request.status);
     }
+    /* Devices hang up when they like, and the next request finds a new connection. */
+    const bool has_hung_up = slot->was_sent && frl_link_is_connection_(line->client->link);
+    line->is_out = !has_hung_up && frl_is_still_down_(line->client, &line->request);
     if (bridge->cache != NULL) {
         bridge->cache->note_request(bridge, index);
     }
     line->is_settling = true;
 }
 
+/* The line's client may keep a request waiting: for a guard time, a pause, its port or a retry. It
+ * must not send one whose asker has gone meanwhile, or may have. */
+static void take_back_if_unwanted(frl_bridge_t *bridge, size_t index)
+{
+    frl_bridge_line_t *line = &bridge->config->lines[index];
+    frl_bridge_slot_t *slot = line->slot;
+
+    if (slot == NULL || line->request.status != FRL_PENDING || frl_bridge_may_send_(bridge, slot)) {
+        return;
+    }
+    if (line->request.stage >= FRL_STAGE_SENDING_) {
+        line->request.retries = slot->is_abandoned ? 0U : line->request.retries;
+        return;
+    }
+    frl_client_cancel(line->client, &line->request);
+    if (slot->was_sent) {
+        return; /* it ends like any request without a reply */
+    }
+    if (slot->is_abandoned) {
+        release_slot(bridge, index);
+    } else {
+        slot->kind = FRL_SLOT_WAITING_;
+        line->slot = NULL;
+    }
+}
+
 uint32_t frl_bridge_drive_(frl_bridge_t *bridge, size_t index, uint32_t now_us)
 {
     const struct frl_bridge_cache_ *cache = bridge->cache;
     frl_bridge_line_t *line = &bridge->config->lines[index];
-    uint32_t sleep_us = frl_client_poll(line->client, now_us);
 
+    take_back_if_unwanted(bridge, index);
+    uint32_t sleep_us = frl_client_poll(line->client, now_us);
+    line->is_out = line->is_out && frl_link_activity(line->client->link) == FRL_LINK_DOWN;
     if (line->slot != NULL && !line->is_settling && line->request.status != FRL_PENDING) {
         note_result(bridge, index);
     }
@@ -103,11 +176,11 @@ uint32_t frl_bridge_drive_(frl_bridge_t *bridge, size_t index, uint32_t now_us)
     }
     if (line->slot != NULL && line->is_settling &&
         (cache == NULL || cache->is_settled(bridge, index))) {
-        /* The connections come first, so that one that has just gone starts nothing more. */
+        /* The next poll delivers the reply, and starts the next slot. */
         release_slot(bridge, index);
         return 0;
     }
-    frl_bridge_slot_t *next = line->slot == NULL ? choose_slot(bridge, index) : NULL;
+    frl_bridge_slot_t *next = line->slot == NULL ? frl_bridge_next_in_turn_(bridge, index) : NULL;
     if (next != NULL) {
         start_slot(bridge, index, next);
         return 0;

@@ -53,6 +53,11 @@ static inline bool frl_link_is_mbap_(const frl_link_t *link)
     return link->unit_at != 0U;
 }
 
+static inline bool frl_link_is_connection_(const frl_link_t *link)
+{
+    return link->stream->ops->disconnect != NULL;
+}
+
 static inline bool frl_link_has_frame_(const frl_link_t *link)
 {
     return link->state == FRL_LINK_FRAME_;

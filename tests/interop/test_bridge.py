@@ -1,5 +1,6 @@
 """`ferrule bridge` between libmodbus and mbpoll as clients and pymodbus as RTU devices."""
 
+import signal
 import socket
 from pathlib import Path
 
@@ -59,3 +60,20 @@ def test_udp_peers_that_ask_together_get_their_own_replies(
         peer.sendto(bytes.fromhex(f"0001 0000 0006 01 03 {address:04x} 0001"), ("127.0.0.1", port))
     for address, peer in enumerate(peers):
         assert peer.recv(300) == bytes.fromhex(f"0001 0000 0005 01 03 02 {10 + address:04x}")
+
+
+def test_a_write_that_was_given_up_while_the_bridge_was_stopped_is_not_sent(
+    pty_pair, pymodbus_server, start
+):
+    line, port = pty_pair(), free_port()
+    devices = pymodbus_server(f"rtu:{line.a}")
+    bridge = start("ferrule", "bridge", f"tcp::{port}", f"rtu:{line.b}", "--timeout", 10000)
+    bridge.popen.send_signal(signal.SIGSTOP)
+    try:
+        wait_until(lambda: Path(f"/proc/{bridge.pid}/stat").read_text().split()[2] == "T")
+        with socket.create_connection(("127.0.0.1", port)) as client:
+            client.sendall(bytes.fromhex("0001 0000 0006 01 05 0007 FF00"))
+    finally:
+        bridge.popen.send_signal(signal.SIGCONT)
+    assert mbpoll(f"tcp::{port}", "coils", 7) == [0]
+    assert devices.get(1, "coils", 7) == [0]
