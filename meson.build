@@ -44,8 +44,8 @@ elif is_linux
     requires: ferrule_lib,
     subdirs: 'ferrule/posix',
   )
-  foreach folder : ['ports/sim', 'ports/vpc3', 'examples/common', 'examples/minimal',
-                    'examples/demo', 'examples/mapfile', 'examples/cli', 'examples/gateway',
+  foreach folder : ['ports/sim', 'ports/vpc3', 'ports/mbedtls', 'examples/common',
+                    'examples/minimal', 'examples/demo', 'examples/mapfile', 'examples/cli', 'examples/gateway',
                     'examples/plc', 'examples/recorder', 'examples/breaker', 'tests']
     subdir(folder)
   endforeach
