@@ -33,5 +33,6 @@ foreach suite, args : suite_args
   endforeach
 endforeach
 
+subdir('security')
 subdir('soak')
 subdir('bench/wire')

@@ -237,10 +237,13 @@ static void suggest_for_port(const outcome_t *outcome)
 {
     if (!outcome->is_on_network) {
         program_hint("Is the adapter plugged in, and is that its name?");
+    } else if (outcome->port_error < 0) {
+        program_hint("Check --cert, --key and --ca, and the host's name.");
     } else if (outcome->was_sent) {
         program_hint("The other side hung up. It may take one client only, or drop idle ones;");
         program_hint("--retries connects and asks again.%s",
                      outcome->is_write ? " The write may have been carried out." : "");
+        program_hint("If it does so each time, the port may need tls: and a certificate.");
     } else {
         program_hint("Check the host and the port, and that the device is switched on.");
     }

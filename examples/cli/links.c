@@ -1,6 +1,7 @@
 #include "links.h"
 
 #include "program.h"
+#include "tls.h"
 #include "trace.h"
 
 uint16_t links_delay(optional_t delay)
@@ -39,6 +40,9 @@ endpoint_t links_endpoint(const settings_t *settings, const char *text)
     }
     endpoint = endpoint_from(text);
     endpoint.strict = settings->strict_timing;
+    if (endpoint.tls && settings->command != COMMAND_SNIFF) {
+        endpoint_use_tls(tls_prepare(settings));
+    }
     return endpoint;
 }
 

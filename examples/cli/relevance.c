@@ -72,6 +72,19 @@ static void warn_of_listening(const settings_t *settings, unsigned listener)
                 "a broadcast in RTU or ASCII frames never gets a reply");
 }
 
+/* A warning would be too little: the user believes that the traffic is protected. */
+static void refuse_idle_certificates(const settings_t *settings, const endpoint_t *devices,
+                                     size_t count, const endpoint_t *listener)
+{
+    bool has_tls = listener != NULL && listener->tls;
+    for (size_t i = 0; i < count; i++) {
+        has_tls = has_tls || devices[i].tls;
+    }
+    if (!has_tls && (settings->cert != NULL || settings->key != NULL || settings->ca != NULL)) {
+        program_misused("--cert, --key and --ca need an endpoint that starts with tls:");
+    }
+}
+
 void relevance_warn(const settings_t *settings, const endpoint_t *devices, size_t count,
                     const endpoint_t *listener)
 {
@@ -80,6 +93,7 @@ void relevance_warn(const settings_t *settings, const endpoint_t *devices, size_
     for (size_t i = 0; i < count; i++) {
         asked |= traits_of(&devices[i]);
     }
+    refuse_idle_certificates(settings, devices, count, listener);
     /* A bridge gives its listener the switches for timing only if that is a serial line. */
     const bool times_listener = count == 0 || (heard & NETWORK) == 0U;
     warn_of_framing(settings, asked | (times_listener ? heard : 0U));

@@ -1,5 +1,6 @@
 #include "routes.h"
 
+#include "access.h"
 #include "links.h"
 #include "lists.h"
 #include "options.h"
@@ -34,8 +35,8 @@ static bool is_same_place(const endpoint_t *left, const endpoint_t *right)
 
 static bool is_same_setting(const endpoint_t *left, const endpoint_t *right)
 {
-    return left->kind == right->kind && left->line.baud == right->line.baud &&
-           left->line.parity == right->line.parity &&
+    return left->kind == right->kind && left->tls == right->tls &&
+           left->line.baud == right->line.baud && left->line.parity == right->line.parity &&
            left->line.data_bits == right->line.data_bits &&
            left->line.stop_bits == right->line.stop_bits && left->rs485 == right->rs485 &&
            left->echo == right->echo;
@@ -189,6 +190,7 @@ static void open_listener(frl_bridge_config_t *config, const settings_t *setting
                         settings->connections != 0 ? settings->connections : DEFAULT_CONNECTIONS);
     config->connections = program_allocate(links.count, sizeof *config->connections);
     config->connection_count = links.count;
+    config->listener = links.slots;
     for (size_t i = 0; i < links.count; i++) {
         config->connections[i].link = links.links[i].link;
     }
@@ -214,7 +216,9 @@ frl_bridge_config_t routes_open_devices(const settings_t *settings, const routes
 
 frl_bridge_config_t routes_open(const settings_t *settings, const routes_t *routes)
 {
+    const frl_authorizer_t *authorizer = access_authorizer(settings, &routes->listener);
     frl_bridge_config_t config = routes_open_devices(settings, routes);
+    config.authorizer = authorizer;
     open_listener(&config, settings, &routes->listener);
     return config;
 }
@@ -226,4 +230,7 @@ void routes_log_counters(const frl_bridge_t *bridge)
                 (unsigned long)counters->requests, (unsigned long)counters->no_path,
                 (unsigned long)counters->queue_full, (unsigned long)counters->no_reply,
                 (unsigned long)counters->abandoned);
+    if (counters->refused > 0) {
+        program_log("refused %lu", (unsigned long)counters->refused);
+    }
 }

@@ -1,3 +1,4 @@
+#include "access.h"
 #include "broadcast_slice.h"
 #include "commands.h"
 #include "links.h"
@@ -20,8 +21,8 @@ static const frl_block_t four_tables[] = {
     FRL_REGISTERS(FRL_INPUT, 0, input_registers),
 };
 
-static const frl_server_config_t *configure_units(const settings_t *settings,
-                                                  const mapfile_device_t *devices, size_t count)
+static frl_server_config_t *configure_units(const settings_t *settings,
+                                            const mapfile_device_t *devices, size_t count)
 {
     frl_server_config_t *configs = program_allocate(count, sizeof *configs);
     for (size_t i = 0; i < count; i++) {
@@ -46,7 +47,7 @@ static void free_served(void *served)
     mapfile_served_free(served);
 }
 
-static const frl_server_config_t *configure(const settings_t *settings)
+static frl_server_config_t *configure(const settings_t *settings)
 {
     if (settings->map == NULL) {
         const mapfile_device_t device = {settings_unit(settings), FRL_MAP(four_tables)};
@@ -67,7 +68,8 @@ static int run_serve(const settings_t *settings)
     static frl_diagnostics_t diagnostics;
     settings_expect_arguments(settings, 1, 1, "ENDPOINT");
     const endpoint_t endpoint = links_endpoint(settings, settings->arguments[0]);
-    const frl_server_config_t *config = configure(settings);
+    frl_server_config_t *config = configure(settings);
+    config->authorizer = access_authorizer(settings, &endpoint); /* for the other units too */
     relevance_warn(settings, NULL, 0, &endpoint);
     const frl_link_config_t link_config = links_config(settings, &endpoint, false);
     const endpoint_servers_t all =

@@ -135,6 +135,14 @@ static const row_t rows[] = {
     {GATEWAYS, SWITCH("--ack-broadcast", ack_broadcast),
      "make up a reply to a TCP or UDP client's broadcast"},
 
+    {GATEWAYS | COMMAND_SERVE, SWITCH("--read-only", read_only),
+     "refuse all that could change something"},
+    {GATEWAYS | COMMAND_SERVE, TEXT("--rules", "FILE", rules),
+     "refuse all that no rule in this file allows"},
+    {SENDERS, TEXT("--cert", "FILE", cert), "for tls:HOST:PORT: our certificate and its chain"},
+    {SENDERS, TEXT("--key", "FILE", key), "its private key"},
+    {SENDERS, TEXT("--ca", "FILE", ca), "the authorities that may vouch for a peer"},
+
     {VALUES | COMMAND_RAW | COMMAND_SCAN | COMMAND_SNIFF, SWITCH("--json", json),
      "print a JSON object a line"},
     {SENDERS | DP_SLAVES, SWITCH("--trace", trace),
@@ -193,6 +201,9 @@ static const char *usage_of(const command_t *command)
     }
     if ((command->bit & LINKS) != 0U) {
         fputs("\nA time may have its unit, as in 500ms, 1.5s or 2min.\n\n" ENDPOINT_HELP, out);
+    }
+    if ((command->bit & SENDERS) != 0U) {
+        fputs("  tls:HOST:PORT                  with --cert, --key and --ca\n", out);
     }
     fclose(out);
     return usage;

@@ -87,6 +87,12 @@ typedef struct {
     uint32_t block_unit;
     bool layout;
 
+    const char *cert;
+    const char *key;
+    const char *ca;
+    bool read_only;
+    const char *rules;
+
     uint32_t timeout_ms;
     uint32_t retries;
     uint32_t max_read;

@@ -33,6 +33,7 @@ typedef struct {
     frl_line_t line; /* serial kinds, with the defaults filled in */
     bool rs485;
     bool echo;
+    bool tls;    /* its kind is ENDPOINT_TCP */
     bool strict; /* RTU frames end by silence; the program may set it */
 } endpoint_t;
 
@@ -65,6 +66,20 @@ typedef struct {
         frl_tcp_t tcp;
     } framing;
 } endpoint_link_t;
+
+/* What puts TLS around the sockets of tls: endpoints. */
+typedef struct {
+    const frl_stream_t *(*wrap_slot)(frl_slot_t *slot);
+    /* Sets `*error` for endpoint_link_t; its own errors are negative. `awaits` runs the loop until
+     * the first handshake is over. */
+    const frl_stream_t *(*wrap_connection)(const endpoint_t *endpoint,
+                                           const frl_posix_connection_t *connection, bool awaits,
+                                           const int **error);
+    const char *(*error_text)(int error);
+} endpoint_tls_t;
+
+/* Without this call, a program refuses to open a tls: endpoint. */
+void endpoint_use_tls(const endpoint_tls_t *layer);
 
 /* In all that follows, `config` is copied and may be NULL. Its line comes from the endpoint. */
 

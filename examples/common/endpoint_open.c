@@ -14,6 +14,13 @@
 #define ARRIVAL_PERIOD_US 50000U
 #define LOOKUP_PERIOD_US 1000000U
 
+static const endpoint_tls_t *tls_layer;
+
+void endpoint_use_tls(const endpoint_tls_t *layer)
+{
+    tls_layer = layer;
+}
+
 static void close_serial(void *serial)
 {
     frl_posix_serial_close(serial);
@@ -31,6 +38,9 @@ static void close_listener(void *listener)
 
 const char *endpoint_error_text(int error)
 {
+    if (error < 0) {
+        return tls_layer->error_text(error);
+    }
     return error == EAGAIN   ? "the host's name cannot be looked up just now"
            : error == ENOTTY ? "not a serial port"
                              : strerror(error);
@@ -142,6 +152,10 @@ static endpoint_link_t *serial_link(const endpoint_t *endpoint, const frl_link_c
 
 static frl_posix_socket_config_t socket_config(const endpoint_t *endpoint)
 {
+    if (endpoint->tls && tls_layer == NULL) {
+        program_misused("%s: this program has no TLS; put 'ferrule bridge' between",
+                        endpoint->text);
+    }
     return (frl_posix_socket_config_t){
         .host = endpoint->place, .port = endpoint->port, .udp = endpoint->kind == ENDPOINT_UDP};
 }
@@ -166,8 +180,12 @@ static endpoint_link_t *open_client(const endpoint_t *endpoint, const frl_link_c
     check_host(endpoint, frl_posix_connect(connection, program_loop(), &where));
     program_at_exit(close_connection, connection);
     (void)frl_posix_await_connection(connection);
-    start_link(link, endpoint, config, &connection->socket.stream);
+    const frl_stream_t *stream = &connection->socket.stream;
     link->error = &connection->error;
+    if (endpoint->tls) {
+        stream = tls_layer->wrap_connection(endpoint, connection, !keep_trying, &link->error);
+    }
+    start_link(link, endpoint, config, stream);
     return link;
 }
 
@@ -255,13 +273,15 @@ endpoint_links_t endpoint_listen(const endpoint_t *endpoint, const frl_link_conf
         const frl_posix_serial_t *serial = endpoint_await_device(endpoint->place, endpoint->rs485);
         return (endpoint_links_t){.links = serial_link(endpoint, config, serial), .count = 1};
     }
-    const size_t count =
-        allow_connections(endpoint, connections != 0U ? connections : ENDPOINT_CONNECTIONS);
+    const size_t wanted = connections != 0U ? connections : ENDPOINT_CONNECTIONS;
+    /* With TLS, one slot stays open for the next handshake. */
+    const size_t count = allow_connections(endpoint, wanted + (endpoint->tls ? 1U : 0U));
     endpoint_link_t *links = program_allocate(count, sizeof *links);
     frl_posix_socket_t *slots = program_allocate(count, sizeof *slots);
     frl_posix_listener_t *listener = open_listener(endpoint, slots, count);
     for (size_t i = 0; i < count; i++) {
-        start_link(&links[i], endpoint, config, &slots[i].stream);
+        start_link(&links[i], endpoint, config,
+                   endpoint->tls ? tls_layer->wrap_slot(&slots[i].slot) : &slots[i].stream);
     }
     return (endpoint_links_t){.links = links, .count = count, .slots = &listener->slots};
 }

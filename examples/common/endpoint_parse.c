@@ -122,6 +122,11 @@ static const char *parse(const char *text, const frl_line_t *rtu_line, endpoint_
                                            [ENDPOINT_RTU_TCP] = "rtu-tcp:",
                                            [ENDPOINT_UDP] = "udp:"};
     *endpoint = (endpoint_t){.text = text};
+    if (strncmp(text, "tls:", strlen("tls:")) == 0) {
+        endpoint->kind = ENDPOINT_TCP;
+        endpoint->tls = true;
+        return parse_network(text + strlen("tls:"), endpoint);
+    }
     for (size_t kind = 0; kind < sizeof prefixes / sizeof prefixes[0]; kind++) {
         const size_t length = strlen(prefixes[kind]);
         if (strncmp(text, prefixes[kind], length) != 0) {
@@ -135,7 +140,7 @@ static const char *parse(const char *text, const frl_line_t *rtu_line, endpoint_
         return parse_serial(text + length, endpoint);
     }
     return text[0] == '/' ? "put rtu: or ascii: in front of the device"
-                          : "an endpoint starts with rtu:, ascii:, tcp:, rtu-tcp: or udp:";
+                          : "an endpoint starts with rtu:, ascii:, tcp:, tls:, rtu-tcp: or udp:";
 }
 
 const char *endpoint_parse(const char *text, endpoint_t *endpoint)
