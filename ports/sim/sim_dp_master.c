@@ -89,11 +89,32 @@ static uint8_t next_sap(const frl_sim_dp_master_t *master)
     return owes_control ? DP_SAP_GLOBAL_CONTROL : DP_NO_SAP;
 }
 
+static void address_question(const frl_sim_dp_master_t *master, frl_dp_header_t_ *header,
+                             uint8_t *data)
+{
+    header->destination = master->asked_station;
+    header->source = master->asked_station == master->config.address ? 0 : header->source;
+    header->control = DP_FC_REQUEST | DP_SRD_HIGH | DP_FC_FCB;
+    if (master->question == FRL_SIM_DP_ASK_STATUS) {
+        header->control = DP_FC_REQUEST | DP_FDL_STATUS;
+        header->data_length = 0;
+    } else if (master->question == FRL_SIM_DP_ASK_RELEASE) {
+        data[DP_PRM_STATUS] = DP_PRM_UNLOCK;
+    }
+}
+
 static void make_request(frl_sim_dp_master_t *master)
 {
+    static const uint8_t question_saps[] = {
+        [FRL_SIM_DP_ASK_STATUS] = DP_NO_SAP,
+        [FRL_SIM_DP_ASK_DIAGNOSIS] = DP_SAP_SLAVE_DIAG,
+        [FRL_SIM_DP_ASK_IDENTIFIERS] = DP_SAP_GET_CFG,
+        [FRL_SIM_DP_ASK_RELEASE] = DP_SAP_SET_PRM,
+    };
     uint8_t *data = master->request + DP_MAX_HEADER;
 
-    master->sap = next_sap(master);
+    master->is_question_out = master->question != 0;
+    master->sap = master->is_question_out ? question_saps[master->question] : next_sap(master);
     frl_dp_header_t_ header = {
         .destination = master->config.station,
         .source = master->config.address,
@@ -105,7 +126,11 @@ static void make_request(frl_sim_dp_master_t *master)
     if (master->sap == DP_SAP_GLOBAL_CONTROL) {
         header.destination = DP_BROADCAST;
         header.control = DP_FC_REQUEST | DP_SDN_HIGH;
+    } else if (master->is_question_out) {
+        address_question(master, &header, data);
     }
+    master->destination = header.destination;
+    master->source = header.source;
     const uint8_t *start = frl_dp_wrap_(&header, data, frl_dp_sum_(data, header.data_length));
     master->request_start = (size_t)(start - master->request);
     master->request_length = header.length;
@@ -132,12 +157,12 @@ static void take_diagnosis(frl_sim_dp_master_t *master, const uint8_t *data, siz
     master->wants_diagnosis = (data[1] & DP_DIAG1_STATIC) != 0;
 
     const uint8_t owner = data[DP_DIAG_MASTER];
+    const bool is_locked = owner != DP_NO_MASTER && owner != master->config.address;
     if (master->phase == FRL_SIM_DP_SEARCHING) {
-        if (owner == DP_NO_MASTER || owner == master->config.address) {
+        if (!is_locked) {
             master->phase = FRL_SIM_DP_SET_PRM;
         }
-    } else if ((data[0] & faults) || (data[1] & DP_DIAG1_PRM_REQ) ||
-               owner != master->config.address) {
+    } else if ((data[0] & faults) || (data[1] & DP_DIAG1_PRM_REQ) || is_locked) {
         master->refusals += master->phase == FRL_SIM_DP_CHECKING && (data[0] & faults);
         start_over(master);
     } else if (!(data[0] & DP_DIAG0_NOT_READY) && !master->wants_diagnosis) {
@@ -181,14 +206,27 @@ static void take_reply(frl_sim_dp_master_t *master, const frl_dp_header_t_ *repl
     }
 }
 
+static void take_answer(frl_sim_dp_master_t *master, const frl_dp_header_t_ *reply)
+{
+    const bool fits = master->question == FRL_SIM_DP_ASK_RELEASE
+                          ? reply->start == DP_SC
+                          : reply->ssap == master->sap && reply->data_length <= FRL_DP_MAX_DATA;
+
+    master->answer_status = fits ? FRL_OK : FRL_ERR_UNSUPPORTED;
+    master->answer_length = fits ? reply->data_length : 0U;
+    memcpy(master->answer, master->reply + reply->header_length, master->answer_length);
+}
+
 /* ---- The line ---- */
 
 static bool is_our_reply(const frl_sim_dp_master_t *master, const frl_dp_header_t_ *header)
 {
-    return header->start == DP_SC ||
-           (header->start != DP_SD4 && !(header->control & DP_FC_REQUEST) &&
-            header->destination == master->config.address &&
-            header->source == master->config.station);
+    if (header->start == DP_SC) {
+        /* It names no sender, so it must not pass for a sign of life. */
+        return !master->is_question_out || master->question != FRL_SIM_DP_ASK_STATUS;
+    }
+    return header->start != DP_SD4 && !(header->control & DP_FC_REQUEST) &&
+           header->destination == master->source && header->source == master->destination;
 }
 
 /* Takes one byte. Whole telegrams that are not the reply, such as an echo, are dropped. */
@@ -204,7 +242,7 @@ static void take_byte(frl_sim_dp_master_t *master, uint8_t byte)
     master->received = 0;
     master->is_damaged = status != FRL_OK;
     if (status == FRL_OK && master->step == STEP_WAITING && is_our_reply(master, &header)) {
-        take_reply(master, &header);
+        (master->is_question_out ? take_answer : take_reply)(master, &header);
         master->attempts_left = 0;
         master->step = STEP_PAUSING;
     }
@@ -241,6 +279,9 @@ static uint32_t await_turn(frl_sim_dp_master_t *master, uint32_t now_us)
     const uint32_t interval_us = dp_time_left(now_us, master->began_us, master->config.interval_us);
     const bool is_retry = master->attempts_left > 0;
 
+    if (master->question != 0 && master->answer_status != FRL_PENDING) {
+        return FRL_FOREVER;
+    }
     if (!is_retry && interval_us > sync_us) {
         return interval_us;
     }
@@ -291,6 +332,15 @@ static uint32_t send_request(frl_sim_dp_master_t *master, uint32_t now_us)
     return 0;
 }
 
+static void give_up(frl_sim_dp_master_t *master)
+{
+    if (master->is_question_out) {
+        master->answer_status = FRL_ERR_TIMEOUT;
+    } else {
+        start_over(master);
+    }
+}
+
 static uint32_t await_reply(frl_sim_dp_master_t *master, uint32_t now_us)
 {
     const uint32_t left_us = dp_time_left(now_us, master->since_us, master->config.slot_us);
@@ -298,7 +348,7 @@ static uint32_t await_reply(frl_sim_dp_master_t *master, uint32_t now_us)
     if (left_us == 0) {
         master->step = STEP_PAUSING;
         if (--master->attempts_left == 0) {
-            start_over(master);
+            give_up(master);
         }
     }
     return left_us;
@@ -323,6 +373,15 @@ void frl_sim_dp_master_control(frl_sim_dp_master_t *master, uint8_t command)
 {
     master->command |= command;
     master->has_command = true;
+}
+
+void frl_sim_dp_master_ask(frl_sim_dp_master_t *master, uint8_t station,
+                           frl_sim_dp_question_t question)
+{
+    master->question = (uint8_t)question;
+    master->asked_station = station;
+    master->answer_status = FRL_PENDING;
+    master->answer_length = 0;
 }
 
 frl_status_t frl_sim_dp_master_init(frl_sim_dp_master_t *master, const frl_stream_t *uart,

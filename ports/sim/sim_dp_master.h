@@ -38,6 +38,14 @@ typedef enum {
     FRL_SIM_DP_EXCHANGING
 } frl_sim_dp_phase_t;
 
+/* What a tool may ask a station outside the cycle. */
+typedef enum {
+    FRL_SIM_DP_ASK_STATUS = 1,  /* FDL status, which every station answers */
+    FRL_SIM_DP_ASK_DIAGNOSIS,   /* Slave_Diag */
+    FRL_SIM_DP_ASK_IDENTIFIERS, /* Get_Cfg */
+    FRL_SIM_DP_ASK_RELEASE      /* Set_Prm with Unlock_Req, which frees it for other masters */
+} frl_sim_dp_question_t;
+
 typedef struct {
     /* The PLC's program writes these at any time. */
     uint8_t outputs[FRL_DP_MAX_DATA];
@@ -55,10 +63,20 @@ typedef struct {
     uint32_t refusals;  /* start-ups that ended in Prm_Fault, Cfg_Fault or Not_Supported */
     uint32_t retries;
     uint32_t losses; /* times that data exchange broke off */
+    /* Of frl_sim_dp_master_ask(): FRL_PENDING, FRL_OK, FRL_ERR_TIMEOUT, or FRL_ERR_UNSUPPORTED if
+     * the reply is not what was asked for. */
+    frl_status_t answer_status;
+    uint8_t answer[FRL_DP_MAX_DATA]; /* the reply's data */
+    size_t answer_length;
 
     /* private */
     const frl_stream_t *stream;
     frl_sim_dp_master_config_t config;
+    uint8_t question;
+    uint8_t asked_station;
+    bool is_question_out;
+    uint8_t destination;
+    uint8_t source;
     uint8_t step;
     uint8_t sap;
     uint8_t sequence;
@@ -94,6 +112,12 @@ uint32_t frl_sim_dp_master_poll(frl_sim_dp_master_t *master, uint32_t now_us);
 
 /* Broadcasts a Global_Control command once, before the next Data_Exchange. */
 void frl_sim_dp_master_control(frl_sim_dp_master_t *master, uint8_t command);
+
+/* Ends the cycle until the next init, and sends one request in its place. Poll until
+ * `answer_status` is no longer FRL_PENDING. A station at the master's own address is asked from
+ * address 0. */
+void frl_sim_dp_master_ask(frl_sim_dp_master_t *master, uint8_t station,
+                           frl_sim_dp_question_t question);
 
 #ifdef __cplusplus
 }
