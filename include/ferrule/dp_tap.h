@@ -12,6 +12,7 @@ extern "C" {
 /* private: the start of a telegram */
 typedef struct {
     uint8_t count;
+    bool follows_noise;
     uint8_t bytes[255];
 } frl_dp_piece_t_;
 
@@ -34,6 +35,10 @@ typedef struct {
  * runs while the master waits for a reply, so it has to be quick. */
 void frl_dp_tap_init(frl_dp_tap_t *tap, const frl_stream_t *uart, frl_trace_fn trace,
                      void *context);
+
+/* Optional, for an owner with a clock: the line has been silent, so a telegram that has begun will
+ * not end. Otherwise the tap finds that out only from the bytes that follow. */
+void frl_dp_tap_flush(frl_dp_tap_t *tap);
 
 #ifdef __cplusplus
 }

@@ -15,7 +15,18 @@ static void note_station(frl_dp_tap_t *tap, const frl_dp_header_t_ *header)
     }
 }
 
-/* Reports and removes what the piece starts with. False if it takes more bytes to tell. */
+/* Reports a telegram, or else one byte of noise, and removes it from the piece. */
+static void hand_on(frl_dp_tap_t *tap, frl_dp_piece_t_ *piece, frl_trace_t what, uint8_t length)
+{
+    if (tap->trace != NULL) {
+        tap->trace(tap->context, what, piece->bytes, length);
+    }
+    piece->follows_noise = what == FRL_TRACE_DROPPED;
+    piece->count = (uint8_t)(piece->count - length);
+    frl_copy_(piece->bytes, piece->bytes + length, piece->count);
+}
+
+/* Hands on what the piece starts with. False if it takes more bytes to tell. */
 static bool cut(frl_dp_tap_t *tap, frl_dp_piece_t_ *piece, frl_trace_t what)
 {
     frl_dp_header_t_ header;
@@ -24,18 +35,27 @@ static bool cut(frl_dp_tap_t *tap, frl_dp_piece_t_ *piece, frl_trace_t what)
     if (status == FRL_PENDING || (status == FRL_OK && piece->count < header.length)) {
         return false;
     }
-    const bool is_intact =
-        status == FRL_OK && frl_dp_read_telegram_(piece->bytes, header.length, &header) == FRL_OK;
-    const uint8_t length = is_intact ? header.length : 1U;
-    if (is_intact) {
+    /* These two have no checksum, so the data of a damaged telegram could pass for them. */
+    const bool is_doubtful =
+        piece->follows_noise && (piece->bytes[0] == DP_SC || piece->bytes[0] == DP_SD4);
+    if (status != FRL_OK || is_doubtful ||
+        frl_dp_read_telegram_(piece->bytes, header.length, &header) != FRL_OK) {
+        hand_on(tap, piece, FRL_TRACE_DROPPED, 1);
+    } else {
         note_station(tap, &header);
+        hand_on(tap, piece, what, header.length);
     }
-    if (tap->trace != NULL) {
-        tap->trace(tap->context, is_intact ? what : FRL_TRACE_DROPPED, piece->bytes, length);
-    }
-    piece->count = (uint8_t)(piece->count - length);
-    frl_copy_(piece->bytes, piece->bytes + length, piece->count);
     return true;
+}
+
+void frl_dp_tap_flush(frl_dp_tap_t *tap)
+{
+    while (tap->received.count > 0U) {
+        if (!cut(tap, &tap->received, FRL_TRACE_RECEIVED)) {
+            hand_on(tap, &tap->received, FRL_TRACE_DROPPED, 1);
+        }
+    }
+    tap->received.follows_noise = false;
 }
 
 static size_t watch(frl_dp_tap_t *tap, frl_trace_t what, const uint8_t *bytes, size_t count)

@@ -313,6 +313,28 @@ static void tap_shows_whole_telegrams_and_the_stations_that_are_asked(void **sta
     }
 }
 
+static void tap_takes_no_damaged_data_for_a_token_or_an_acknowledgement(void **state)
+{
+    static frl_dp_tap_t tap;
+    char text[100] = "";
+
+    (void)state;
+    dp_prepare(&dp_two_each_way);
+    frl_sim_add_station(&dp_bench.line, &port_station, NULL);
+    frl_dp_tap_init(&tap, &port_station.stream, note_telegram, text);
+    config = (frl_dp_slave_config_t){0};
+    start_on(&tap.stream);
+    assert_reply("10 E5 DC 02 03 16", "");
+    assert_string_equal(text, "?10/1 ?E5/1 ?DC/1 ?02/1 ?03/1 ?16/1 ");
+
+    text[0] = '\0';
+    assert_reply("A2 10 0C 03 49 58 16", "");
+    assert_string_equal(text, "");
+    frl_dp_tap_flush(&tap);
+    assert_reply("E5", "");
+    assert_string_equal(text, "?A2/1 <10/6 <E5/1 ");
+}
+
 static void init_refuses_what_cannot_work(void **state)
 {
     (void)state;
@@ -366,6 +388,7 @@ int main(void)
         cmocka_unit_test(unplugged_port_lets_the_watchdog_run_out_and_is_used_again),
         cmocka_unit_test(driver_is_released_even_if_the_port_never_says_sent),
         cmocka_unit_test(tap_shows_whole_telegrams_and_the_stations_that_are_asked),
+        cmocka_unit_test(tap_takes_no_damaged_data_for_a_token_or_an_acknowledgement),
         cmocka_unit_test(init_refuses_what_cannot_work),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
