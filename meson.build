@@ -45,8 +45,9 @@ elif is_linux
     subdirs: 'ferrule/posix',
   )
   foreach folder : ['ports/sim', 'ports/vpc3', 'ports/mbedtls', 'examples/common',
-                    'examples/minimal', 'examples/demo', 'examples/mapfile', 'examples/cli', 'examples/gateway',
-                    'examples/plc', 'examples/recorder', 'examples/breaker', 'tests']
+                    'examples/minimal', 'examples/demo', 'examples/mapfile', 'examples/gsdfile',
+                    'examples/cli', 'examples/gateway', 'examples/plc', 'examples/recorder',
+                    'examples/breaker', 'tests']
     subdir(folder)
   endforeach
 endif

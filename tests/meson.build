@@ -11,7 +11,7 @@ endif
 list_files = [find_program('sh'), files('list-files')]
 
 test_deps = [cmocka_dep, ferrule_dep, sim_dep, vpc3_dep, posix_dep, common_dep, mapfile_dep,
-             plc_dep, recorder_dep, breaker_dep]
+             gsdfile_dep, plc_dep, recorder_dep, breaker_dep]
 test_include = include_directories('support')
 suite_args = {'unit': [], 'system': ['-D_GNU_SOURCE']}
 

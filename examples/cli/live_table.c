@@ -23,19 +23,9 @@
 #define KEY_PERIOD_US 50000U
 #define MAX_RAW_REGISTERS 4
 
-/* The characters of UTF-8 text, each taken to be one column wide. */
-static int width_of(const char *text)
-{
-    int width = 0;
-    for (; *text != '\0'; text++) {
-        width += ((unsigned char)*text & 0xC0U) != 0x80U;
-    }
-    return width;
-}
-
 static void print_padded(const char *text, int width)
 {
-    printf("%s%*s", text, width - width_of(text) + 2, "");
+    printf("%s%*s", text, width - printable_width(text) + 2, "");
 }
 
 static size_t rows_that_fit(size_t wanted)
@@ -47,7 +37,7 @@ static size_t rows_that_fit(size_t wanted)
 
 static void widen(int *width, const char *text)
 {
-    *width = width_of(text) > *width ? width_of(text) : *width;
+    *width = printable_width(text) > *width ? printable_width(text) : *width;
 }
 
 /* The column only grows, so that the table stands still. */
@@ -57,7 +47,7 @@ static void fit_values(live_table_t *table, size_t rows)
     for (size_t i = 0; i < rows; i++) {
         const value_t value = batches_value(&table->readings->readings[table->first_row + i]);
         if (value.registers != NULL &&
-            width_of(value_words(text, table->settings, &value)) <= MAX_VALUE_WIDTH) {
+            printable_width(value_words(text, table->settings, &value)) <= MAX_VALUE_WIDTH) {
             widen(&table->value_width, text);
         }
     }
@@ -75,7 +65,8 @@ static void draw_value(const live_table_t *table, const reading_t *reading)
                was_asked ? advice_outcome(text, outcome) : "not asked");
         return;
     }
-    const int padding = table->value_width - width_of(value_words(text, table->settings, &value));
+    const int padding =
+        table->value_width - printable_width(value_words(text, table->settings, &value));
     printf("%*s%s  ", padding > 0 ? padding : 0, "", text);
     print_padded(value_unit(table->settings, reading->point), table->unit_width);
     const size_t count = outcome->table >= FRL_HOLDING ? mapfile_registers(&reading->format) : 0;

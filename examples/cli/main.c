@@ -1,4 +1,5 @@
-/* ferrule: a command-line tool for Modbus. docs/tool.md and ferrule.1 describe it. */
+/* ferrule: a command-line tool for Modbus and PROFIBUS DP. docs/tool.md and ferrule.1 describe it.
+ */
 #include "commands.h"
 #include "options.h"
 #include "program.h"
@@ -7,17 +8,28 @@
 #include <string.h>
 
 static const command_t *const commands[] = {
-    &read_command,        &write_command,  &raw_command,   &serve_command,
-    &scan_command,        &decode_command, &sniff_command, &bridge_command,
-    &concentrate_command, &map_command,    NULL,
+    &read_command,        &write_command,
+    &raw_command,         &serve_command,
+    &scan_command,        &decode_command,
+    &sniff_command,       &bridge_command,
+    &concentrate_command, &map_command,
+    &dp_scan_command,     &dp_show_command,
+    &dp_run_command,      NULL,
 };
+
+static void print_commands(FILE *out, const char *prefix)
+{
+    for (size_t i = 0; commands[i] != NULL; i++) {
+        if (strncmp(commands[i]->name, prefix, strlen(prefix)) == 0) {
+            fprintf(out, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
+        }
+    }
+}
 
 static void print_overview(FILE *out)
 {
     fputs("Usage: ferrule COMMAND [ARGUMENT...] [OPTION...]\n\nCommands:\n", out);
-    for (size_t i = 0; commands[i] != NULL; i++) {
-        fprintf(out, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
-    }
+    print_commands(out, "");
     fputs("\nExamples:\n"
           "  ferrule scan rtu:/dev/ttyUSB0,9600,8N1\n"
           "  ferrule read rtu:/dev/ttyUSB0,9600,8N1 40001 --unit 17 --count 10\n"
@@ -40,6 +52,25 @@ static int run_command(const command_t *command, int argc, char **argv)
     return status;
 }
 
+/* `ferrule dp` has commands of its own, whose names are two words. */
+static int run_dp_command(int argc, char **argv)
+{
+    const char *word = argc > 1 ? argv[1] : "";
+    const bool wants_help = strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+    FILE *out = wants_help ? stdout : stderr;
+    for (size_t i = 0; commands[i] != NULL; i++) {
+        if (strncmp(commands[i]->name, "dp ", 3) == 0 && strcmp(commands[i]->name + 3, word) == 0) {
+            return run_command(commands[i], argc - 1, argv + 1);
+        }
+    }
+    fputs("Usage: ferrule dp COMMAND [ARGUMENT...] [OPTION...]\n\n"
+          "A PROFIBUS master for the desk. It passes no token, so it must be the only\n"
+          "master on its line.\n\nCommands:\n",
+          out);
+    print_commands(out, "dp ");
+    return wants_help ? program_finish_output() : PROGRAM_MISUSED;
+}
+
 int main(int argc, char **argv)
 {
     program_start("ferrule");
@@ -49,8 +80,11 @@ int main(int argc, char **argv)
     }
     if (strcmp(argv[1], "help") == 0) {
         static char help[] = "--help"; /* `help read` is `read --help` */
-        argv[1] = argc > 2 ? argv[2] : help;
-        argv[argc > 2 ? 2 : 1] = help;
+        memmove(argv + 1, argv + 2, (size_t)(argc - 2) * sizeof *argv);
+        argv[argc - 1] = help;
+    }
+    if (strcmp(argv[1], "dp") == 0) {
+        return run_dp_command(argc - 1, argv + 1);
     }
     for (size_t i = 0; commands[i] != NULL; i++) {
         if (strcmp(argv[1], commands[i]->name) == 0) {

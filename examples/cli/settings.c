@@ -15,6 +15,8 @@ enum {
     VALUES = COMMAND_READ | COMMAND_WRITE,
     GATEWAYS = COMMAND_BRIDGE | COMMAND_CONCENTRATE,
     DP_SLAVES = COMMAND_DP_CLIENT_OR_SERVER | COMMAND_DP_MAPPED,
+    DP_MASTERS = COMMAND_DP_SCAN | COMMAND_DP_RUN,
+    GSD_READERS = COMMAND_DP_SHOW | COMMAND_DP_RUN,
     POLLERS = COMMAND_CONCENTRATE | COMMAND_DP_MAPPED,
     PLANNERS = COMMAND_READ | POLLERS,
     MAPS = VALUES | COMMAND_SERVE | POLLERS,
@@ -45,7 +47,19 @@ static void add_route(void *context, const char *value)
     parsed.routes[parsed.route_count++] = value;
 }
 
+/* `kind` is a dp_choice_t that lacks only its text. */
+static void add_dp_choice(void *kind, const char *value)
+{
+    if (parsed.dp_choice_count == MAX_DP_CHOICES) {
+        program_misused("--module, --param and --set may be given %d times in all", MAX_DP_CHOICES);
+    }
+    parsed.dp_choices[parsed.dp_choice_count] = *(const dp_choice_t *)kind;
+    parsed.dp_choices[parsed.dp_choice_count++].text = value;
+}
+
 /* clang-format off */
+#define DP_CHOICE(name_, value, kind_) \
+    {.name = (name_), .each = add_dp_choice, .context = &(dp_choice_t){.kind = (kind_)}}, (value)
 #define SWITCH(name_, field) {.name = (name_), .given = &parsed.field}, ""
 #define TEXT(name_, value, field) {.name = (name_), .text = &parsed.field}, (value)
 #define NUMBER(name_, value, field, min_, max_) \
@@ -74,6 +88,28 @@ static const row_t rows[] = {
      "no three reserved bytes ahead of the parameters"},
     {DP_SLAVES, SWITCH("--gsd", gsd), "print the GSD file, and open no port"},
     {COMMAND_DP_MAPPED, SWITCH("--layout", layout), "print where each point lies, as CSV"},
+
+    {COMMAND_DP_RUN, TEXT("--gsd", "FILE", gsd_path), "the slave's GSD file"},
+    {COMMAND_DP_RUN, OPTIONAL("--station", "N", station, 0, 125), "its address, 0..125"},
+    {GSD_READERS, DP_CHOICE("--module", "NAME", DP_MODULE),
+     "the next slot's module, by name or number; repeat it"},
+    {GSD_READERS, DP_CHOICE("--param", "NAME=VALUE", DP_PARAMETER),
+     "of the --module before it, or else of the station"},
+    {COMMAND_DP_RUN, DP_CHOICE("--set", "OUTPUT=VALUE", DP_OUTPUT),
+     "POINT=VALUE, SLOT=N,N,... or SLOT.INDEX=N"},
+    {GSD_READERS, TEXT("--encoding", "NAME", encoding), "the GSD file's code page (windows-1252)"},
+    {COMMAND_DP_RUN, DURATION("--every", MS, every_ms, 1, 10000), "the time between requests (50)"},
+    {COMMAND_DP_RUN, NUMBER("--polls", "N", polls, 1, UINT32_MAX), "stop after N data exchanges"},
+    {COMMAND_DP_RUN, OPTIONAL_DURATION("--watchdog", MS, watchdog_ms, 0, MAX_WAIT_MS),
+     "the slave's watchdog; 0 is off (2000)"},
+    {COMMAND_DP_SCAN, TEXT("--stations", "LIST", stations), "the addresses to try (0-126)"},
+    {COMMAND_DP_SCAN, TEXT("--bauds", "LIST", bauds), "baud rates to try, or all"},
+    {DP_MASTERS, NUMBER("--master", "N", master, 1, 125), "its own address (1)"},
+    {DP_MASTERS, DURATION("--timeout", MS, timeout_ms, 1, MAX_WAIT_MS),
+     "how long to wait for a reply (scan: 50, run: 200)"},
+    {DP_MASTERS, SWITCH("--json", json), "print a JSON object a line"},
+    {DP_MASTERS, SWITCH("--trace", trace), "show each telegram, decoded, on standard error"},
+    {COMMAND_SNIFF, SWITCH("--changes", changes), "on dp: leave out tokens and what repeats"},
 
     {COMMAND_READ, TEXT("--unit", "LIST", unit_list), "the unit id, or several as 1-10,17 (1)"},
     {COMMAND_WRITE | COMMAND_RAW, OPTIONAL("--unit", "N", unit, 0, 255),
@@ -236,7 +272,8 @@ const settings_t *settings_parse(const command_t *command, int argc, char **argv
     parsed.command = command->bit;
     parsed.arguments = argv;
     parsed.argument_count = options_parse(argc, argv, options, usage_of(command));
-    if (parsed.encoding != NULL && parsed.map == NULL && command->bit != COMMAND_MAP) {
+    if (parsed.encoding != NULL && parsed.map == NULL &&
+        (command->bit & (COMMAND_MAP | GSD_READERS)) == 0U) {
         program_misused("--encoding needs --map");
     }
     if (parsed.unit_list != NULL) {

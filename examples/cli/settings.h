@@ -12,6 +12,10 @@ enum {
     COMMAND_DP_CLIENT_OR_SERVER = 1 << 13,
     COMMAND_DP_MAPPED = 1 << 14,
 
+    COMMAND_DP_SCAN = 1 << 9,
+    COMMAND_DP_SHOW = 1 << 16,
+    COMMAND_DP_RUN = 1 << 17,
+
     COMMAND_RAW = 1 << 12,
     COMMAND_READ = 1 << 0,
     COMMAND_WRITE = 1 << 1,
@@ -31,6 +35,18 @@ typedef struct {
     bool given;
     uint32_t value;
 } optional_t;
+
+#define MAX_DP_CHOICES 1024
+
+/* --module, --param or --set. They are kept in one list, as their order matters. */
+typedef struct {
+    enum {
+        DP_MODULE,
+        DP_PARAMETER,
+        DP_OUTPUT
+    } kind;
+    const char *text;
+} dp_choice_t;
 
 /* An option that was not given is 0, false or NULL. */
 typedef struct {
@@ -75,6 +91,14 @@ typedef struct {
     optional_t ident;
     bool bare_parameters;
     bool gsd;
+
+    const char *gsd_path;
+    const char *stations;
+    uint32_t master;
+    optional_t watchdog_ms;
+    dp_choice_t dp_choices[MAX_DP_CHOICES];
+    size_t dp_choice_count;
+    bool changes;
 
     const char *routes[MAX_ROUTE_OPTIONS];
     size_t route_count;

@@ -6,7 +6,11 @@
 #include "pcap.h"
 #include "program.h"
 #include "relevance.h"
+#include "sniff_dp.h"
+#include "sniff_event.h"
 #include "trace.h"
+
+#include <string.h>
 
 #define DEFAULT_TIMEOUT_MS 1000U
 
@@ -25,69 +29,14 @@ typedef struct {
     unsigned long dropped;
 } sniffer_t;
 
-/* One line of the output. */
-typedef struct {
-    const char *name;
-    const char *words;
-    const frl_frame_facts_t *facts; /* NULL for noise */
-    const frl_frame_t *frame;       /* NULL where nothing came */
-    double after_ms;                /* for a reply to a request that was heard */
-} event_t;
-
-static void print_json(const event_t *event, uint64_t wall_us)
-{
-    char time[TIME_SIZE];
-    printf("{\"time\":\"%s\",\"event\":\"%s\"", output_timestamp(time, wall_us), event->name);
-    if (event->facts != NULL) {
-        printf(",\"device\":%u,\"function\":%u", event->facts->unit, event->facts->function);
-        if (event->facts->exception != FRL_EX_NONE) {
-            printf(",\"exception\":%u", event->facts->exception);
-        }
-        if (event->facts->answers_request) {
-            printf(",\"after_ms\":%.1f", event->after_ms);
-        }
-    }
-    if (event->frame != NULL) {
-        fputs(",\"bytes\":\"", stdout);
-        output_hex(stdout, event->frame->bytes, event->frame->count);
-        putchar('"');
-    }
-    output_json_member("text", event->words);
-    puts("}");
-}
-
-static void print_line(const event_t *event, uint64_t wall_us)
-{
-    char time[TIME_SIZE];
-    printf("%s  ", output_time_of_day(time, wall_us));
-    if (event->facts == NULL) {
-        fputs("dropped ", stdout);
-        output_hex(stdout, event->frame->bytes, event->frame->count);
-        printf(": %s\n", event->words);
-    } else if (event->facts->answers_request) {
-        printf("  %s (after %.1f ms)\n", event->words, event->after_ms);
-    } else {
-        puts(event->words);
-    }
-}
-
-static void print_event(const sniffer_t *sniffer, const event_t *event, uint64_t wall_us)
-{
-    if (sniffer->settings->json) {
-        print_json(event, wall_us);
-    } else {
-        print_line(event, wall_us);
-    }
-    program_finish_output();
-}
-
 static void give_up_waiting(sniffer_t *sniffer)
 {
     char words[32];
     snprintf(words, sizeof words, "%sno reply from unit %u", sniffer->settings->json ? "" : "  ",
              sniffer->dialogue.asked.unit);
-    const event_t event = {.name = "unanswered", .words = words, .facts = &sniffer->dialogue.asked};
-    print_event(sniffer, &event, output_wall_us());
+    const sniff_event_t event = {
+        .name = "unanswered", .words = words, .facts = &sniffer->dialogue.asked};
+    sniff_event_print(sniffer->settings, &event, output_wall_us());
     sniffer->dialogue.request_count = 0;
     sniffer->unanswered++;
 }
@@ -95,11 +44,11 @@ static void give_up_waiting(sniffer_t *sniffer)
 static void take_noise(void *context, const frl_frame_t *frame, const char *words, uint64_t wall_us)
 {
     sniffer_t *sniffer = context;
-    const event_t event = {.name = "dropped", .words = words, .frame = frame};
+    const sniff_event_t event = {.name = "dropped", .words = words, .frame = frame};
     if (sniffer->pcap.file != NULL) {
         pcap_add_noise(&sniffer->pcap, wall_us, frame->bytes, frame->count);
     }
-    print_event(sniffer, &event, wall_us);
+    sniff_event_print(sniffer->settings, &event, wall_us);
     sniffer->dropped++;
 }
 
@@ -113,11 +62,11 @@ static void take_frame(sniffer_t *sniffer, frl_frame_t *frame)
     frl_decode_line(frame, words, sizeof words);
 
     const bool is_reply = facts.direction == FRL_DIRECTION_REPLY;
-    const event_t event = {.name = is_reply ? "reply" : "request",
-                           .words = words,
-                           .facts = &facts,
-                           .frame = frame,
-                           .after_ms = (double)(now_us - sniffer->asked_us) / 1000.0};
+    const sniff_event_t event = {.name = is_reply ? "reply" : "request",
+                                 .words = words,
+                                 .facts = &facts,
+                                 .frame = frame,
+                                 .after_ms = (double)(now_us - sniffer->asked_us) / 1000.0};
     if (is_reply) {
         sniffer->replies++;
     } else {
@@ -134,7 +83,7 @@ static void take_frame(sniffer_t *sniffer, frl_frame_t *frame)
                          is_reply && !facts.answers_request ? 0 : sniffer->transaction,
                          frame->bytes, frame->count - checksum_size);
     }
-    print_event(sniffer, &event, output_wall_us());
+    sniff_event_print(sniffer->settings, &event, output_wall_us());
     dialogue_advance(&sniffer->dialogue, frame, &facts);
 }
 
@@ -179,13 +128,20 @@ static int run_sniff(const settings_t *settings)
 {
     static sniffer_t sniffer;
     settings_expect_arguments(settings, 1, 1, "ENDPOINT");
+    if (strncmp(settings->arguments[0], "dp:", 3) == 0) {
+        return sniff_dp(settings);
+    }
+    if (settings->changes) {
+        program_misused("--changes is for PROFIBUS, as in dp:/dev/ttyUSB0");
+    }
     const endpoint_t endpoint = links_endpoint(settings, settings->arguments[0]);
     sniffer.settings = settings;
     sniffer.kind = trace_frame_kind(&endpoint);
     if (sniffer.kind == FRL_FRAME_TCP) {
-        program_misused("only a shared line can be overheard: rtu:, ascii: or rtu-tcp:. For %s, "
-                        "put 'ferrule bridge --trace' in between",
-                        endpoint.text);
+        program_misused(
+            "only a shared line can be overheard: rtu:, ascii:, rtu-tcp: or dp:. For %s, "
+            "put 'ferrule bridge --trace' in between",
+            endpoint.text);
     }
 
     relevance_warn(settings, NULL, 0, &endpoint);
@@ -218,5 +174,6 @@ const command_t sniff_command = {
     .summary = "listen to a serial line without sending",
     .usage = "Usage: ferrule sniff ENDPOINT [OPTION...]\n\n"
              "Prints each request with its reply and the time between them, requests that got\n"
-             "none, and damaged frames. It never sends.\n",
+             "none, and damaged frames. It never sends. For PROFIBUS, the endpoint is\n"
+             "dp:DEVICE[,BAUD], default 19200.\n",
 };

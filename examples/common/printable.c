@@ -49,3 +49,12 @@ void printable_put(FILE *out, const char *text)
         }
     }
 }
+
+int printable_width(const char *text)
+{
+    int width = 0;
+    for (; *text != '\0'; text++) {
+        width += ((unsigned char)*text & 0xC0U) != 0x80U;
+    }
+    return width;
+}

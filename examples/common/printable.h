@@ -8,4 +8,7 @@
  * too), or breaks or reverses the line. */
 void printable_put(FILE *out, const char *text);
 
+/* The characters of UTF-8 text, each taken to be one column wide. */
+int printable_width(const char *text);
+
 #endif

@@ -13,12 +13,12 @@ MAN_PAGE = ROOT / "examples/cli/ferrule.1"
 
 def options_in_help():
     """Each pair of a command and an option. The parser reads the table that makes the help."""
-    commands = re.findall(r"^  (\w+)  +\w", ferrule("--help").stdout, re.MULTILINE)
+    commands = re.findall(r"^  (\w+(?: \w+)?)  +\w", ferrule("--help").stdout, re.MULTILINE)
     assert {"read", "raw", "bridge"} < set(commands)
     return {
         (command, option)
         for command in commands
-        for option in re.findall(r"^  (--\S+)", ferrule(command, "--help").stdout, re.MULTILINE)
+        for option in re.findall(r"(?m)^  (--\S+)", ferrule(*command.split(), "--help").stdout)
     }
 
 
