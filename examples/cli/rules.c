@@ -10,12 +10,14 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define MAX_RULES 10000U /* after each row is spread over its units, tables and ranges */
 #define MAX_ITEMS 256U   /* in one cell */
 #define MAX_ROLE 64U     /* bytes, as in the TLS port */
 #define MAX_CELLS 64U
 #define MAX_FUNCTION 127U
+#define NOTE_TITLES "comment comments note notes remark remarks description"
 #define HEADER "role,units,access,table,range"
 
 enum {
@@ -92,8 +94,17 @@ static void read_cells(reader_t *reader)
     }
 }
 
-/* Passes over empty rows and comments, and returns false at the end. Until the header has been
- * found, each line's first comma, semicolon or tab is the separator. */
+/* Excel's sep= line ahead of the header counts as one. */
+static bool is_comment(const char *line, bool is_header)
+{
+    while (*line != '\n' && mapfile_blank_(line) > 0) {
+        line += mapfile_blank_(line);
+    }
+    return *line == '#' || (is_header && strncmp(line, "sep=", strlen("sep=")) == 0);
+}
+
+/* Passes over empty rows and comments, and returns false at the end. Until the
+ * header has been found, each line's first comma, semicolon or tab is the separator. */
 static bool next_record(reader_t *reader, bool is_header)
 {
     csv_cursor_t *cursor = &reader->cursor;
@@ -101,7 +112,7 @@ static bool next_record(reader_t *reader, bool is_header)
         const size_t length = strcspn(cursor->at, "\n");
         const char mark = cursor->at[strcspn(cursor->at, ",;\t\n")];
         reader->line = cursor->line;
-        if (cursor->at[strspn(cursor->at, " \t")] == '#') {
+        if (is_comment(cursor->at, is_header)) {
             cursor->at += length + (cursor->at[length] == '\n' ? 1U : 0U);
             cursor->line++;
             continue;
@@ -131,7 +142,7 @@ static void note_title(reader_t *reader, size_t position, bool is_found[COLUMNS]
     if (column < COLUMNS) {
         is_found[column] = true;
         reader->position[column] = position;
-    } else if (word.text[0] != '\0' && !mapfile_is_among_(word.text, "comment note notes")) {
+    } else if (word.text[0] != '\0' && !mapfile_is_among_(word.text, NOTE_TITLES)) {
         refuse(reader, QUOTED " is no column: the file starts with " HEADER ", and comments with #",
                reader->cells[position]);
     }
@@ -166,6 +177,20 @@ static char *cell_of(const reader_t *reader, size_t column)
     return reader->cells[position];
 }
 
+static void warn_of_twin(const reader_t *reader, const char *role)
+{
+    for (size_t i = 0; i < reader->rule_count; i++) {
+        const char *other = reader->rules[i].role;
+        if (other != NULL && strcasecmp(other, role) == 0) {
+            if (strcmp(other, role) != 0) {
+                program_log("%s: line %lu: " QUOTED " and " QUOTED " are two roles: case counts",
+                            reader->path, reader->line, role, other);
+            }
+            return;
+        }
+    }
+}
+
 static const char *read_role(const reader_t *reader)
 {
     const char *cell = cell_of(reader, ROLE);
@@ -176,6 +201,7 @@ static const char *read_role(const reader_t *reader)
     if (strchr(cell, '\n') != NULL) {
         refuse(reader, "the role runs over several lines: look for a stray quote");
     }
+    warn_of_twin(reader, cell);
     return strcmp(cell, "*") == 0 ? NULL : memcpy(program_allocate(length + 1, 1), cell, length);
 }
 

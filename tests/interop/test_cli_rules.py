@@ -27,7 +27,7 @@ def is_refused(endpoint, table, address, **options):
     "text",
     [
         HEADER + '*,1,read,holding,0-4\n*,"1, 3",read-write,holding,"5..9, 0x20"\n',
-        '\ufeff# "Plant 2\r\nRange;Table;Note;Access;Units;Role\r\n;;;;;\r\n'
+        '\ufeffsep=;\r\n# "Plant 2\r\nRange;Table;Note;Access;Units;Role\r\n;;;;;\r\n'
         "0 - 9;Holding;;R;1;*\r\n5-9, 32;holding;set points;R/W;1;*",
         (HEADER + "*,1,read,*,0-9\n*,*,write,holding,5-9\n*,1,w,holding,32")
         .replace(",", "\t")
@@ -48,9 +48,10 @@ def test_only_what_a_rule_allows_is_served(text, rules, start):
 
 def test_read_only_narrows_the_rules_on_a_serial_line_too(rules, start, pty_pair):
     line = pty_pair()
-    text = HEADER + "*,*,read-write,holding,0-9\nOperator,*,read,*,*\n"
+    text = HEADER + "*,*,read-write,holding,0-9\nOperator,*,read,*,*\noperator,1,r,coil,0"
     server = start("ferrule", "serve", f"rtu:{line.a}", "--rules", rules(text), "--read-only")
     assert "rules that name a role have no effect" in server.output
+    assert 'line 4: "operator" and "Operator" are two roles' in server.output
     run("ferrule", "write", f"rtu:{line.b}", "holding:0", 5, "--unit", 0)
     assert is_refused(f"rtu:{line.b}", "holding", 0, write=[6])
     assert is_refused(f"rtu:{line.b}", "holding", 10)
