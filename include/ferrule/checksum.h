@@ -17,6 +17,9 @@ uint16_t frl_crc_small(const uint8_t *bytes, size_t count); /* no table; the def
 uint16_t frl_crc_table(const uint8_t *bytes, size_t count); /* a table of 512 bytes */
 uint16_t frl_crc_fast(const uint8_t *bytes, size_t count);  /* two such tables, unrolled */
 
+/* For a device that sends its CRC high byte first, against the standard. */
+uint16_t frl_crc_high_first(const uint8_t *bytes, size_t count);
+
 /* The two's complement of the sum. That of a whole intact frame is 0. */
 uint8_t frl_lrc(const uint8_t *bytes, size_t count);
 

@@ -31,6 +31,8 @@ typedef struct {
     bool no_broadcast;          /* serial framings: unit 0 is an ordinary unit, and answers */
     bool reserved_units;        /* serial framings: allow units 248..255 */
     bool ignore_transaction_id; /* for devices that return a wrong one; one request in flight */
+    /* Never drop a connection for having gone mute, as for a search among absent units. */
+    bool keep_connection;
 } frl_client_config_t;
 
 typedef struct {
@@ -45,6 +47,13 @@ typedef struct {
     uint16_t heard_in_time;
     bool hold_is_new;
     uint8_t window; /* how many requests may be in flight */
+    struct {
+        uint16_t heard;      /* the link's count of bytes when the doubt began */
+        uint8_t doubt;       /* how much speaks for a mute connection */
+        uint8_t silent_unit; /* the last one that timed out */
+        uint8_t witness;     /* the last one that answered */
+        bool has_witness;
+    } watch;
 } frl_client_t;
 
 frl_status_t frl_client_init(frl_client_t *client, const frl_client_config_t *config,

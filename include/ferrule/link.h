@@ -29,7 +29,8 @@ typedef void (*frl_trace_fn)(void *context, frl_trace_t what, const uint8_t *byt
 /* One configuration fits every framing; each takes the fields that mean something to it. */
 typedef struct {
     frl_line_t line;
-    /* Silence before sending, which is a server's reply delay too. Default t3.5; FRL_NO_DELAY. */
+    /* Silence before sending, which is a serial server's reply delay too. Default t3.5, and on a
+     * connection none; FRL_NO_DELAY. A client keeps it after connecting too. */
     uint32_t pause_us;
     /* The longest gap inside a frame. Default: RTU 50, RTU over TCP 500, ASCII 1000, TCP 10000. */
     uint16_t gap_ms;
@@ -63,6 +64,42 @@ typedef enum {
     FRL_LINK_DOWN
 } frl_link_activity_t;
 
+/* What each framing remembers between polls. */
+typedef union {
+    struct {
+        bool is_lost;     /* the buffer may start in the middle of a frame */
+        uint8_t mark;     /* where the latest silence fell in the buffer; 0 for nowhere */
+        uint16_t spoiled; /* the place after a byte with a line error; 0 for none */
+    } scan;
+    struct {
+        uint8_t phase;
+        uint16_t untimed; /* the buffer's first bytes, whose gaps no poll has seen */
+    } strict;
+    struct {
+        uint8_t phase;
+        uint8_t high_digit;
+        uint8_t delimiter; /* the character after CR */
+        uint8_t parity;    /* frl_parity_t, for software parity */
+    } ascii;
+    struct {
+        uint16_t transaction;
+    } mbap;
+} frl_framing_state_t_;
+
+/* The buffer holds either what comes in or what goes out. */
+typedef union {
+    struct {
+        uint32_t active_us;  /* when the line was last seen in use */
+        uint16_t count;      /* bytes in the buffer */
+        uint16_t pdu_length; /* of the frame that the owner has been given */
+    } in;
+    struct {
+        uint32_t done_us; /* when the port will have sent what it has taken, by the baud rate */
+        uint16_t length;  /* characters on the wire */
+        uint16_t taken;   /* by the port so far */
+    } out;
+} frl_transfer_t_;
+
 typedef struct frl_link frl_link_t;
 
 struct frl_link {
@@ -70,26 +107,16 @@ struct frl_link {
 
     /* private */
     uint8_t state;      /* frl_link_activity_t, or FRL_LINK_FRAME_ */
-    uint8_t fault;      /* frl_status_t: what has spoiled a frame since the owner cleared this */
+    uint8_t fault;      /* frl_status_t: what has spoiled a frame since the last one was sent */
     bool hears_replies; /* the owner is a client */
-    bool in_step;       /* RTU: a frame is expected to start at the buffer's first byte */
-    uint8_t mark;       /* RTU: where the latest silence fell in the buffer; 0 for nowhere */
-    uint8_t kept;  /* RTU: bytes after a frame, parked at the buffer's end. ASCII: half a byte */
-    uint8_t phase; /* ASCII and strict RTU: how far the frame has got */
-    uint8_t delimiter; /* ASCII: the character after CR */
-    uint8_t unit_at;   /* where the unit stands in a frame; the PDU follows it */
-    uint8_t
-        usual_unit;  /* the one that a frame most likely has: a server's first, or the last asked */
-    uint16_t length; /* of the PDU received; while sending, of all that goes on the wire */
-    uint16_t count;  /* received so far, or sent so far */
-    uint16_t spoiled; /* RTU: the place after a byte with a line error; 0 for none */
+    bool is_behind;     /* a poll has seen the port fall behind with the frame being sent */
+    frl_framing_state_t_ as;
     uint16_t echo_left;
-    uint16_t bytes_heard; /* wraps */
-    uint16_t transaction;
-    uint16_t character_us;
-    uint32_t silence_us; /* t3.5 */
+    uint16_t bytes_heard;  /* wraps */
+    uint16_t character_us; /* 0 on a connection */
+    frl_transfer_t_ io;    /* `out` while the state is FRL_LINK_SENDING, otherwise `in` */
+    uint32_t silence_us;   /* t3.5 */
     uint32_t pause_us;
-    uint32_t active_us; /* when the line was last in use; while sending, when it will be done */
     const struct frl_framing_ *framing;
     const frl_stream_t *stream;
     const frl_link_config_t *config;
@@ -121,7 +148,8 @@ typedef struct {
 typedef frl_tcp_t frl_udp_t;
 
 /* Each init returns FRL_ERR_ARGUMENT for a bad configuration, or what the port's set_line() said.
- * To change a setting, call it again, and then the init of the link's server or client. */
+ * To change a setting, call it again, and then the init of the link's server or client; a server
+ * that is told to change its line has frl_server_change(). */
 
 /* RTU, with frames ended by their length. It copes with bursts, stray bytes and a shared line. */
 frl_status_t frl_rtu_init(frl_rtu_t *rtu, const frl_stream_t *uart,
@@ -134,6 +162,10 @@ frl_status_t frl_rtu_strict_init(frl_rtu_t *rtu, const frl_stream_t *uart,
 
 /* RTU frames on a TCP connection, as transparent serial servers carry them. No default pause. */
 frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
+                              const frl_link_config_t *config);
+
+/* The same in datagrams, on a stream as for frl_udp_init(). A frame may come in several. */
+frl_status_t frl_rtu_udp_init(frl_rtu_t *rtu, const frl_stream_t *datagrams,
                               const frl_link_config_t *config);
 
 frl_status_t frl_ascii_init(frl_ascii_t *ascii, const frl_stream_t *uart,

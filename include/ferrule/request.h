@@ -34,10 +34,13 @@ struct frl_request {
 
     /* Options. */
     uint8_t unit;
-    uint8_t retries;    /* after a time-out or a bad reply. Default none: a write may not bear it */
+    /* After a time-out, a bad reply or a lost connection. Default none: a write may not bear it. */
+    uint8_t retries;
     uint8_t write_form; /* frl_write_form_t */
-    /* Accept known faults of devices: a read reply that is too long, whose surplus is dropped, a
-     * wrong number of objects in an identification, and a wrong unit id on TCP and UDP. */
+    /* Accept known faults of devices: a reply that is too long, whose surplus is dropped, a wrong
+     * number of objects in an identification, and a wrong unit id on TCP and UDP. Twice or four
+     * times the registers asked for stay an error, if there are several values: see wide_registers.
+     */
     bool lenient;
     uint16_t timeout_ms; /* default: the client's */
     uint16_t pause_ms;   /* quiet time before sending, where t3.5 is too little; 0 for none */
@@ -45,6 +48,14 @@ struct frl_request {
     /* Called once the status is set. It may prepare, submit and cancel requests, this one too. */
     void (*on_done)(frl_request_t *request);
     void *context;
+    /* Functions 3, 4, 6 and 16, for a device that has 32 bits at each address. Counts, `done` too,
+     * are still in 16 bits, so they must be even; `max_count` is in addresses. */
+    bool wide_registers;
+    /* Take a fitting reply from whichever unit, as from a device that confirms a new id from that
+     * id. On a shared line, another device's late reply could then pass for it. */
+    bool any_unit;
+
+    uint8_t reply_unit; /* a result: who sent the last reply, if there was one */
 
     /* private */
     uint8_t function;
@@ -58,7 +69,7 @@ struct frl_request {
     uint8_t order;
     uint16_t address;
     uint16_t count;
-    uint16_t extra[2];
+    uint16_t extra[3];
     uint16_t transaction;
     uint32_t since_us;
     const struct frl_operation_ *operation;

@@ -20,6 +20,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* C has uint8_t only where a char has 8 bits. */
+#if (defined(__CHAR_BIT__) && __CHAR_BIT__ != 8) || (!defined(__cplusplus) && !defined(UINT8_MAX))
+#error \
+    "Ferrule needs a char of 8 bits. This target, like TI's C2000 and many DSPs, has a wider one."
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -38,7 +44,8 @@ typedef enum {
     FRL_ERR_TIMEOUT,     /* nothing came */
     FRL_ERR_LENGTH,      /* an intact reply with more or less data than was asked for */
     FRL_ERR_REPLY,       /* an intact reply that is malformed in another way */
-    FRL_ERR_EXCEPTION    /* the peer answered with a Modbus exception */
+    FRL_ERR_EXCEPTION,   /* the peer answered with a Modbus exception */
+    FRL_ERR_UNIT         /* on a serial line, the only reply came from another unit */
 } frl_status_t;
 
 /* A few words for a status, such as "time-out". Never NULL. */

@@ -144,7 +144,7 @@ static void take_back_if_unwanted(frl_bridge_t *bridge, size_t index)
     if (slot == NULL || line->request.status != FRL_PENDING || frl_bridge_may_send_(bridge, slot)) {
         return;
     }
-    if (line->request.stage >= FRL_STAGE_SENDING_) {
+    if (frl_request_is_under_way_(&line->request)) {
         line->request.retries = slot->is_abandoned ? 0U : line->request.retries;
         return;
     }

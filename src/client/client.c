@@ -7,7 +7,7 @@
 static bool is_own(const void *owner, uint8_t unit)
 {
     const frl_request_t *request = ((const frl_client_t *)owner)->queue;
-    return request != NULL && request->stage >= FRL_STAGE_SENDING_ && request->unit == unit;
+    return request != NULL && frl_request_is_under_way_(request) && request->unit == unit;
 }
 
 frl_status_t frl_client_init(frl_client_t *client, const frl_client_config_t *config,
@@ -35,6 +35,7 @@ static bool is_broadcast(const frl_client_t *client, const frl_request_t *reques
 static bool can_send(const frl_client_t *client, const frl_request_t *request)
 {
     return request->operation != NULL && request->write_form <= FRL_WRITE_MULTIPLE &&
+           (request->count & frl_request_shift_(request)) == 0U &&
            (request->unit <= FRL_MAX_UNIT || !frl_client_is_serial_(client) ||
             client->config->reserved_units);
 }
@@ -91,6 +92,20 @@ void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_stat
     }
 }
 
+void frl_client_note_link_(frl_client_t *client)
+{
+    if (!frl_link_is_(client->link, FRL_LINK_DOWN)) {
+        return;
+    }
+    frl_request_t *request = client->queue;
+    for (unsigned left = client->window; request != NULL && left > 0U; left--) {
+        if (frl_request_is_under_way_(request)) {
+            request->stage = FRL_STAGE_CUT_OFF_;
+        }
+        request = request->next;
+    }
+}
+
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 {
     const frl_client_config_t *config = client->config;
@@ -103,7 +118,9 @@ void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 
 void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault)
 {
-    frl_client_hold_(client, request);
+    if (frl_request_is_under_way_(request)) {
+        frl_client_hold_(client, request);
+    }
     if (request->tries < request->retries) {
         request->tries++;
         fault = FRL_PENDING;
@@ -116,7 +133,7 @@ void frl_client_cancel(frl_client_t *client, frl_request_t *request)
     if (*place_of(client, request) == NULL) {
         return;
     }
-    if (request->stage >= FRL_STAGE_SENDING_) {
+    if (frl_request_is_under_way_(request)) {
         frl_client_hold_(client, request);
     }
     frl_client_conclude_(client, request, FRL_ERR_CANCELLED);

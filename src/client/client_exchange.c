@@ -28,32 +28,60 @@ static uint32_t time_left_us(const frl_client_t *client, const frl_request_t *re
     return frl_us_after_(at_us, request->since_us + limit_us);
 }
 
+/* TCP has no silence to end a frame, so one with a wrong length would hold up all that follows.
+ * Returns how much longer it gets: half a time-out from its last byte. Then the connection goes, as
+ * the rest might still come, and could not be told from the next frame. */
+static uint32_t bear_half_frame(frl_client_t *client, const frl_request_t *request, uint32_t now_us)
+{
+    frl_link_t *link = client->link;
+    if (frl_client_is_serial_(client) || !frl_link_is_(link, FRL_LINK_RECEIVING)) {
+        return FRL_FOREVER;
+    }
+    const uint32_t left_us = frl_time_left_us_(now_us - frl_link_active_us_(link, now_us),
+                                               timeout_us(client, request) / 2U);
+    if (left_us == 0U) {
+        frl_link_disconnect_(link);
+    }
+    return left_us;
+}
+
+static void time_out(frl_client_t *client, frl_request_t *request, uint32_t now_us)
+{
+    (void)bear_half_frame(client, request, now_us);
+    frl_status_t fault =
+        request->fault != FRL_OK ? (frl_status_t)request->fault : frl_link_fault_(client->link);
+    if (fault == FRL_OK) {
+        fault = FRL_ERR_TIMEOUT;
+        frl_client_watch_timeout_(client, request->unit);
+    }
+    frl_client_note_link_(client);
+    frl_client_fail_(client, request, fault);
+}
+
 static uint32_t await_reply(frl_client_t *client, frl_request_t *request, uint32_t now_us)
 {
     const frl_link_t *link = client->link;
     const uint32_t left_us = time_left_us(client, request, now_us);
     if (left_us > 0U) {
-        client->heard_in_time = link->bytes_heard;
+        client->heard_in_time = frl_link_bytes_heard_(link);
         return left_us;
     }
-    if (frl_client_is_serial_(client) && link->state == FRL_LINK_RECEIVING &&
-        (uint16_t)(link->bytes_heard - client->heard_in_time) <= MAX_LATE_BYTES) {
+    if (frl_client_is_serial_(client) && frl_link_is_(link, FRL_LINK_RECEIVING) &&
+        (uint16_t)(frl_link_bytes_heard_(link) - client->heard_in_time) <= MAX_LATE_BYTES) {
         return FRL_FOREVER;
     }
-    const uint8_t fault = request->fault != FRL_OK ? request->fault : link->fault;
-    frl_client_fail_(client, request, fault != FRL_OK ? (frl_status_t)fault : FRL_ERR_TIMEOUT);
+    time_out(client, request, now_us);
     return 0;
 }
 
 uint32_t frl_client_follow_(frl_client_t *client, frl_request_t *request, uint32_t now_us)
 {
-    const frl_link_t *link = client->link;
-    if (link->state == FRL_LINK_DOWN) {
-        frl_client_conclude_(client, request, FRL_ERR_PORT);
+    if (request->stage == FRL_STAGE_CUT_OFF_) {
+        frl_client_fail_(client, request, FRL_ERR_PORT);
         return 0;
     }
     if (request->stage == FRL_STAGE_SENDING_) {
-        if (link->state == FRL_LINK_SENDING) {
+        if (frl_link_is_(client->link, FRL_LINK_SENDING)) {
             return FRL_FOREVER;
         }
         request->stage = FRL_STAGE_AWAITING_;
@@ -75,12 +103,18 @@ static uint32_t send(frl_client_t *client, frl_request_t *request, uint32_t now_
     *unit = request->unit;
     request->function = unit[1];
     request->fault = FRL_OK;
+    request->transaction = (uint16_t)(client->next_transaction + 1U);
+    frl_link_set_transaction_(link, request->transaction);
+    const uint32_t wait_us = frl_link_send_(link, length, now_us);
+    /* A connection that takes nothing may have just closed, which only a read would tell. Then the
+     * request was never sent, and can wait for the next connection without a retry. */
+    if (request->stage == FRL_STAGE_NEXT_ && frl_link_take_back_(link, now_us)) {
+        request->stage = FRL_STAGE_TAKEN_BACK_;
+        return 0;
+    }
+    client->next_transaction++;
     request->stage = FRL_STAGE_SENDING_;
-    request->transaction = ++client->next_transaction;
-    link->transaction = request->transaction;
-    link->usual_unit = request->unit;
-    link->fault = FRL_OK;
-    return frl_link_send_(link, length, now_us);
+    return wait_us;
 }
 
 uint32_t frl_client_start_(frl_client_t *client, frl_request_t *request, uint32_t now_us)
@@ -90,23 +124,28 @@ uint32_t frl_client_start_(frl_client_t *client, frl_request_t *request, uint32_
         request->stage = FRL_STAGE_NEXT_;
         request->since_us = now_us;
     }
+    const uint32_t active_us = frl_link_active_us_(link, now_us);
     uint32_t wait_us = FRL_FOREVER;
-    if (link->state == FRL_LINK_IDLE) {
-        const uint32_t quiet_us = now_us - link->active_us;
-        const uint32_t pause_us = frl_ms_to_us_(request->pause_ms);
-        if (quiet_us >= pause_us) {
+    if (frl_link_is_(link, FRL_LINK_IDLE)) {
+        wait_us = frl_time_left_us_(now_us - active_us, frl_ms_to_us_(request->pause_ms));
+        if (wait_us == 0U) {
             return send(client, request, now_us);
         }
-        wait_us = pause_us - quiet_us;
+    } else if (request == client->queue) {
+        wait_us = bear_half_frame(client, request, now_us);
     }
     /* Waiting out a pause is no fault: a serial line must still be in use when the time is up. */
-    const bool is_blocked = link->state == FRL_LINK_DOWN ||
-                            (link->state == FRL_LINK_RECEIVING && !frl_client_is_serial_(client));
-    const uint32_t left_us = time_left_us(client, request, is_blocked ? now_us : link->active_us);
-    if (left_us == 0U) {
-        frl_client_conclude_(client, request,
-                             link->state == FRL_LINK_DOWN ? FRL_ERR_PORT : FRL_ERR_BUSY);
-        return 0;
+    const bool is_down = frl_link_is_(link, FRL_LINK_DOWN);
+    const bool is_blocked =
+        is_down || (frl_link_is_(link, FRL_LINK_RECEIVING) && !frl_client_is_serial_(client));
+    const uint32_t left_us = time_left_us(client, request, is_blocked ? now_us : active_us);
+    if (left_us > 0U) {
+        return is_blocked ? frl_sooner_(left_us, wait_us) : wait_us;
     }
-    return is_blocked ? left_us : wait_us;
+    if (is_down) {
+        frl_client_fail_(client, request, FRL_ERR_PORT);
+    } else {
+        frl_client_conclude_(client, request, FRL_ERR_BUSY);
+    }
+    return 0;
 }

@@ -18,6 +18,10 @@ static inline bool frl_client_matches_ids_(const frl_client_t *client)
     return !frl_client_is_serial_(client) && !client->config->ignore_transaction_id;
 }
 
+/* If the link is down, that cuts off all requests under way, even if it is back at the next poll.
+ */
+void frl_client_note_link_(frl_client_t *client);
+
 /* Ends one exchange. FRL_PENDING has the request sent again, or its next part. */
 void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_status_t status);
 
@@ -26,6 +30,10 @@ void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t
 
 /* Keeps a serial line quiet after such an exchange, for the guard or the turnaround time. */
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request);
+
+/* Tell whether a connection has gone mute, and drop it then. */
+void frl_client_watch_reply_(frl_client_t *client, uint8_t unit);
+void frl_client_watch_timeout_(frl_client_t *client, uint8_t unit);
 
 /* Acts on the frame that the link has delivered. */
 void frl_client_take_reply_(frl_client_t *client);

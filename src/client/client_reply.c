@@ -1,12 +1,12 @@
-/* Matching a reply to its request, and judging it. */
+/* Matching a reply to its request. */
 #include "client_parts.h"
 
 static frl_request_t *find_asker(const frl_client_t *client)
 {
     frl_request_t *request = client->queue;
     for (unsigned left = client->window; request != NULL && left > 0U; left--) {
-        if (request->stage >= FRL_STAGE_SENDING_ &&
-            (request->transaction == client->link->transaction ||
+        if (frl_request_is_under_way_(request) && request->stage != FRL_STAGE_CUT_OFF_ &&
+            (request->transaction == frl_link_transaction_(client->link) ||
              !frl_client_matches_ids_(client))) {
             return request;
         }
@@ -15,21 +15,14 @@ static frl_request_t *find_asker(const frl_client_t *client)
     return NULL;
 }
 
-static frl_status_t judge(frl_request_t *request, const uint8_t *unit, size_t length)
+static frl_status_t judge_mbap(frl_request_t *request, frl_link_t *link)
 {
-    const uint8_t *pdu = unit + 1;
     /* On a direct connection the unit means nothing, and devices answer with their own. */
     const bool is_unit_free =
         request->lenient || request->unit == 0U || request->unit == FRL_DIRECT_UNIT_;
-    if (*unit != request->unit && !is_unit_free) {
-        return FRL_ERR_REPLY;
-    }
-    if (pdu[0] == (request->function | FRL_FC_EXCEPTION_BIT) && length == FRL_EXCEPTION_LENGTH_) {
-        request->exception = pdu[1];
-        return FRL_ERR_EXCEPTION;
-    }
-    return pdu[0] == request->function ? request->operation->accept(request, pdu, length)
-                                       : FRL_ERR_REPLY;
+    const frl_status_t status =
+        frl_request_judge_(request, frl_link_unit_(link), frl_link_pdu_length_(link), is_unit_free);
+    return status == FRL_ERR_UNIT || status == FRL_ERR_TIMEOUT ? FRL_ERR_REPLY : status;
 }
 
 void frl_client_take_reply_(frl_client_t *client)
@@ -39,14 +32,18 @@ void frl_client_take_reply_(frl_client_t *client)
     if (request == NULL || request->is_unanswered) {
         return;
     }
-    const frl_status_t status = judge(request, frl_link_unit_(link), link->length);
-    if (status != FRL_ERR_LENGTH && status != FRL_ERR_REPLY) {
+    const frl_status_t status =
+        frl_client_is_serial_(client)
+            ? frl_request_judge_(request, frl_link_unit_(link), frl_link_pdu_length_(link), false)
+            : judge_mbap(request, link);
+    frl_client_watch_reply_(client, request->unit);
+    if (!frl_is_misfit_(status)) {
         request->tries = 0;
         frl_client_conclude_(client, request, status);
-    } else if (!frl_client_matches_ids_(client)) {
-        /* It may have been a late reply to an earlier request, with ours still to come. */
-        request->fault = (uint8_t)status;
-    } else {
+    } else if (frl_client_matches_ids_(client)) {
         frl_client_fail_(client, request, status);
+    } else {
+        /* It may have been a late reply to an earlier request, with ours still to come. */
+        frl_request_note_misfit_(request, status);
     }
 }

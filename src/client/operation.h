@@ -8,9 +8,11 @@
 /* frl_request_t.stage, while the request is pending. `since_us` is when the stage began. */
 enum {
     FRL_STAGE_QUEUED_ = 0,
-    FRL_STAGE_NEXT_, /* first in line, and waiting for a quiet link */
+    FRL_STAGE_NEXT_,       /* first in line, and waiting for a quiet link */
+    FRL_STAGE_TAKEN_BACK_, /* the same, after a connection has taken no byte of it */
     FRL_STAGE_SENDING_,
-    FRL_STAGE_AWAITING_ /* the last bit has left */
+    FRL_STAGE_AWAITING_, /* the last bit has left */
+    FRL_STAGE_CUT_OFF_   /* the link has gone down under it, so no reply will come */
 };
 
 /* What may come back for a request. */
@@ -35,6 +37,17 @@ struct frl_operation_ {
 frl_request_t *frl_request_reset_(frl_request_t *request, uint8_t unit, uint8_t function,
                                   const struct frl_operation_ *operation);
 
+static inline bool frl_request_is_under_way_(const frl_request_t *request)
+{
+    return request->stage >= FRL_STAGE_SENDING_;
+}
+
+/* How far to shift a count of 16-bit registers, to get a count of the device's addresses. */
+static inline unsigned frl_request_shift_(const frl_request_t *request)
+{
+    return request->wide_registers && !frl_is_bit_table_(request->table) ? 1U : 0U;
+}
+
 /* Is there at least one address, and none past 65535? */
 static inline bool frl_is_range_(uint16_t address, uint32_t count)
 {
@@ -51,6 +64,26 @@ frl_status_t frl_check_two_words_(const uint8_t *pdu, size_t length, uint16_t fi
 /* Judges a reply that should be a byte count and `size` bytes. */
 frl_status_t frl_check_data_(const frl_request_t *request, const uint8_t *pdu, size_t length,
                              size_t size);
+
+/* Judges an intact reply, from its unit on, and hands it to the request's operation if it fits.
+ * Another unit's frame with another function is no reply at all, and gives FRL_ERR_TIMEOUT.
+ */
+frl_status_t frl_request_judge_(frl_request_t *request, const uint8_t *unit, size_t pdu_length,
+                                bool is_unit_free);
+
+static inline bool frl_is_misfit_(frl_status_t judgement)
+{
+    return judgement == FRL_ERR_TIMEOUT || judgement == FRL_ERR_UNIT ||
+           judgement == FRL_ERR_LENGTH || judgement == FRL_ERR_REPLY;
+}
+
+/* Keeps a misfit as the result in case no better reply comes. The asked unit's own says most. */
+static inline void frl_request_note_misfit_(frl_request_t *request, frl_status_t judgement)
+{
+    if (judgement != FRL_ERR_TIMEOUT && (judgement != FRL_ERR_UNIT || request->fault == FRL_OK)) {
+        request->fault = (uint8_t)judgement;
+    }
+}
 
 /* Has the reply a byte count, and as many bytes as that says? */
 static inline bool frl_is_counted_(const uint8_t *pdu, size_t length)

@@ -11,19 +11,23 @@ typedef struct {
 
 static size_t part_count(const frl_request_t *request)
 {
+    const unsigned shift = frl_request_shift_(request);
+    const size_t step = request->width > 1U ? request->width : (size_t)1 << shift;
     size_t limit = frl_read_limit_(request->table);
-    if (request->max_count != 0U) {
-        limit = frl_fewer_(limit, request->max_count);
+    if (frl_is_within_(request->max_count, limit >> shift)) {
+        limit = (size_t)request->max_count << shift;
     }
-    const size_t whole_values = limit & ~((size_t)request->width - 1U);
+    const size_t whole_values = limit & ~(step - 1U);
     return frl_fewer_((size_t)request->count - request->done,
-                      whole_values > 0U ? whole_values : request->width);
+                      whole_values > 0U ? whole_values : step);
 }
 
 static size_t build(frl_request_t *request, uint8_t *pdu)
 {
-    return frl_put_two_words_(pdu, request->table, (unsigned)request->address + request->done,
-                              (unsigned)part_count(request));
+    const unsigned shift = frl_request_shift_(request);
+    return frl_put_two_words_(pdu, request->table,
+                              request->address + ((unsigned)request->done >> shift),
+                              (unsigned)part_count(request) >> shift);
 }
 
 static frl_status_t accept(frl_request_t *request, const uint8_t *pdu, size_t length)

@@ -72,6 +72,7 @@ frl_request_t *frl_prepare_read_write(frl_request_t *request, uint8_t unit, uint
                        can_read && can_write ? &read_write : NULL);
     request->address = read_address;
     request->count = read_count;
+    request->width = 1;
     request->target = read_registers;
     request->extra[0] = write_address;
     request->extra[1] = write_count;

@@ -1,4 +1,4 @@
-/* Requests with functions 5, 6, 15 and 16. `extra` keeps the two words that the reply echoes. */
+/* Requests with functions 5, 6, 15 and 16. `extra` keeps the words that the reply echoes. */
 #include "../core/core_internal.h"
 #include "../map/map_internal.h"
 #include "operation.h"
@@ -12,10 +12,16 @@ typedef struct {
     void (*load)(const frl_request_t *request, uint8_t *wire);
 } write_t;
 
+/* How many of the request's registers or bits one address holds. */
+static unsigned per_address(const frl_request_t *request)
+{
+    return 1U << frl_request_shift_(request);
+}
+
 static bool is_single(const frl_request_t *request)
 {
     return request->write_form == FRL_WRITE_SINGLE ||
-           (request->write_form == FRL_WRITE_AUTO && request->count == 1U);
+           (request->write_form == FRL_WRITE_AUTO && request->count == per_address(request));
 }
 
 /* What function 5 or 6 sends for the next coil or register. */
@@ -42,27 +48,45 @@ static size_t build(frl_request_t *request, uint8_t *pdu)
         function = FRL_FC_WRITE_COILS;
     }
     size_t length = DATA_AT + size;
-    request->extra[0] = (uint16_t)(request->address + request->done);
-    request->extra[1] = request->count;
+    request->extra[0] =
+        (uint16_t)(request->address + (request->done >> frl_request_shift_(request)));
+    request->extra[1] = (uint16_t)(request->count >> frl_request_shift_(request));
     if (is_single(request)) {
         function -= FRL_FC_WRITE_COILS - FRL_FC_WRITE_COIL; /* 15 to 5, or 16 to 6 */
         length = FRL_TWO_WORDS_;
         request->extra[1] = next_value(request, wire);
+        if (per_address(request) > 1U) {
+            request->extra[2] = frl_get_u16(wire + (size_t)2 * request->done + 2U);
+            frl_put_u16(pdu + length, request->extra[2]);
+            length += 2U;
+        }
     }
     frl_put_two_words_(pdu, function, request->extra[0], request->extra[1]);
     return length;
 }
 
-static frl_status_t accept(frl_request_t *request, const uint8_t *pdu, size_t length)
+static frl_status_t check_echo(const frl_request_t *request, const uint8_t *pdu, size_t length)
 {
-    if (pdu != NULL) {
-        const frl_status_t status =
-            frl_check_two_words_(pdu, length, request->extra[0], request->extra[1]);
-        if (status != FRL_OK) {
-            return status;
+    if (is_single(request) && per_address(request) > 1U) {
+        if (length != FRL_TWO_WORDS_ + 2U) {
+            return FRL_ERR_LENGTH;
+        }
+        length = FRL_TWO_WORDS_;
+        if (frl_get_u16(pdu + length) != request->extra[2]) {
+            return FRL_ERR_REPLY;
         }
     }
-    request->done = is_single(request) ? (uint16_t)(request->done + 1U) : request->count;
+    return frl_check_two_words_(pdu, length, request->extra[0], request->extra[1]);
+}
+
+static frl_status_t accept(frl_request_t *request, const uint8_t *pdu, size_t length)
+{
+    const frl_status_t status = pdu != NULL ? check_echo(request, pdu, length) : FRL_OK;
+    if (status != FRL_OK) {
+        return status;
+    }
+    request->done =
+        is_single(request) ? (uint16_t)(request->done + per_address(request)) : request->count;
     return request->done < request->count ? FRL_PENDING : FRL_OK;
 }
 

@@ -18,6 +18,12 @@ uint16_t frl_crc_small(const uint8_t *bytes, size_t count)
     return (uint16_t)crc;
 }
 
+uint16_t frl_crc_high_first(const uint8_t *bytes, size_t count)
+{
+    const unsigned crc = frl_crc_small(bytes, count);
+    return (uint16_t)(crc << 8 | crc >> 8);
+}
+
 uint8_t frl_lrc(const uint8_t *bytes, size_t count)
 {
     unsigned sum = 0;

@@ -86,6 +86,17 @@ static inline void frl_put_crc_(uint8_t *bytes, uint16_t crc)
     bytes[1] = (uint8_t)(crc >> 8);
 }
 
+static inline uint16_t frl_get_crc_(const uint8_t *bytes)
+{
+    return (uint16_t)((unsigned)bytes[1] << 8 | bytes[0]);
+}
+
+/* What a line that floats between two drivers makes of a frame's edge. */
+static inline bool frl_is_stray_(uint8_t byte)
+{
+    return byte == 0x00U || byte == 0xFFU;
+}
+
 /* Is this one whole MBAP frame, of the Modbus protocol? */
 static inline bool frl_is_mbap_frame_(const uint8_t *frame, size_t length)
 {

@@ -31,6 +31,8 @@ const char *frl_status_name(frl_status_t status)
         return "malformed reply";
     case FRL_ERR_EXCEPTION:
         return "exception";
+    case FRL_ERR_UNIT:
+        return "reply from another unit";
     }
     return "unknown status";
 }

@@ -1,6 +1,7 @@
 #include "gateway_common.h"
 
 #include "../core/core_internal.h"
+#include "../link/link_internal.h"
 
 /* In `lacking_lines`, a bit for each baud code is followed by one for each format code. */
 #define LINE_BITS (FRL_BAUD_CODES_ + FRL_FORMAT_CODES_)
@@ -32,7 +33,7 @@ bool frl_gateway_has_line_(const frl_gateway_t *gateway)
 
 bool frl_gateway_change_line_(frl_gateway_t *gateway)
 {
-    const frl_stream_t *uart = frl_gateway_link_(gateway)->stream;
+    const frl_stream_t *uart = frl_link_stream_(frl_gateway_link_(gateway));
 
     if (open_line(gateway->buses, uart, gateway->settings) != FRL_OK) {
         (void)open_line(gateway->buses, uart, gateway->line_codes);

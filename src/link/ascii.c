@@ -1,5 +1,4 @@
 /* Modbus ASCII. The buffer holds a frame's bytes; hex digits exist only on the way in and out. */
-#include "../core/core_internal.h"
 #include "framing.h"
 
 #define GAP_MS 1000U
@@ -12,7 +11,7 @@
 enum {
     BETWEEN_FRAMES = 0,
     IN_FRAME,
-    IN_BYTE, /* its first digit is in `link->kept` */
+    IN_BYTE, /* its first digit has come */
     AFTER_CR,
     SPOILED,
     COMPLETE
@@ -21,7 +20,7 @@ enum {
 /* A 7-bit character as an 8-bit UART sees it: with its parity bit, or a stop bit, on top. */
 static uint8_t with_parity(const frl_link_t *link, unsigned character)
 {
-    const frl_parity_t parity = link->config->line.parity;
+    const frl_parity_t parity = (frl_parity_t)link->as.ascii.parity;
     unsigned ones = character ^ (character >> 4);
     ones ^= ones >> 2;
     ones ^= ones >> 1;
@@ -37,8 +36,8 @@ static unsigned character_at(frl_link_t *link, size_t index)
     if (index == 0U) {
         return ':';
     }
-    if (index + 2U >= link->length) {
-        return index + 2U == link->length ? '\r' : '\n';
+    if (index + 2U >= link->io.out.length) {
+        return index + 2U == link->io.out.length ? '\r' : '\n';
     }
     const unsigned byte = frl_link_frame_(link)[(index - 1U) / 2U];
     const unsigned digit = index % 2U != 0U ? byte >> 4 : byte & 0x0FU;
@@ -47,20 +46,42 @@ static unsigned character_at(frl_link_t *link, size_t index)
 
 static uint32_t keep_sending(frl_link_t *link, uint32_t now_us)
 {
-    while (link->count < link->length) {
+    while (link->io.out.taken < link->io.out.length) {
         uint8_t chunk[SEND_CHUNK];
-        const size_t count = frl_fewer_((size_t)link->length - link->count, sizeof chunk);
+        const size_t count =
+            frl_fewer_((size_t)link->io.out.length - link->io.out.taken, sizeof chunk);
         for (size_t i = 0; i < count; i++) {
-            chunk[i] = (uint8_t)character_at(link, link->count + i);
+            chunk[i] = (uint8_t)character_at(link, link->io.out.taken + i);
             if (link->config->software_parity) {
                 chunk[i] = with_parity(link, chunk[i]);
             }
         }
-        if (frl_serial_write_(link, chunk, count, now_us) < count) {
+        if (frl_link_write_(link, chunk, count, now_us) < count) {
             break;
         }
     }
     return frl_serial_finish_(link, now_us);
+}
+
+/* Looks into the port before a reply: if another frame has begun, the client has moved on. */
+static bool is_overtaken(frl_link_t *link, uint32_t now_us)
+{
+    const unsigned mask = link->config->software_parity ? 0x7FU : 0xFFU;
+    unsigned events = 0;
+    uint8_t byte = 0;
+    for (size_t reads = 0; reads < MAX_CHARACTERS && (byte & mask) != ':' &&
+                           (events & (FRL_RX_DOWN | FRL_RX_OVERRUN)) == 0U;
+         reads++) {
+        events = 0;
+        if (frl_link_fetch_(link, &byte, 1, &events) == 0U && events == 0U) {
+            return false;
+        }
+    }
+    link->state = FRL_LINK_RECEIVING;
+    link->as.ascii.phase = (byte & mask) == ':' ? IN_FRAME : SPOILED;
+    link->io.in.active_us = now_us;
+    frl_link_note_events_(link, events);
+    return true;
 }
 
 static uint32_t send(frl_link_t *link, size_t pdu_length, uint32_t now_us)
@@ -68,26 +89,26 @@ static uint32_t send(frl_link_t *link, size_t pdu_length, uint32_t now_us)
     uint8_t *frame = frl_link_frame_(link);
     const size_t count = pdu_length + OVERHEAD;
     frame[count - 1U] = frl_lrc(frame, count - 1U);
+    if (!link->hears_replies && is_overtaken(link, now_us)) {
+        return 0;
+    }
     frl_link_trace_(link, FRL_TRACE_SENT, count);
-    link->phase = BETWEEN_FRAMES;
-    frl_serial_begin_(link, 2U * count + 3U, now_us);
-    return keep_sending(link, now_us);
+    link->as.ascii.phase = BETWEEN_FRAMES;
+    return frl_serial_begin_(link, 2U * count + 3U, now_us) ? keep_sending(link, now_us) : 0U;
 }
 
 /* ---- Receiving ---- */
 
 static bool is_in_frame(const frl_link_t *link)
 {
-    return link->phase >= IN_FRAME && link->phase <= AFTER_CR;
+    return link->as.ascii.phase >= IN_FRAME && link->as.ascii.phase <= AFTER_CR;
 }
 
 static void drop_frame(frl_link_t *link)
 {
-    if (link->count > 0U) {
-        frl_link_trace_(link, FRL_TRACE_DROPPED, link->count);
-    }
-    link->count = 0;
-    link->phase = SPOILED;
+    frl_link_trace_(link, FRL_TRACE_DROPPED, link->io.in.count);
+    link->io.in.count = 0;
+    link->as.ascii.phase = SPOILED;
 }
 
 static void drop_damaged_frame(frl_link_t *link)
@@ -101,22 +122,22 @@ static void take_digit(frl_link_t *link, unsigned character)
     const unsigned value = frl_digit_value_((char)character);
     if (value == NOT_A_DIGIT) {
         drop_damaged_frame(link);
-    } else if (link->count == MAX_BYTES) {
+    } else if (link->io.in.count == MAX_BYTES) {
         frl_link_note_overlong_(link);
         drop_frame(link);
-    } else if (link->phase == IN_FRAME) {
-        link->kept = (uint8_t)(value << 4);
-        link->phase = IN_BYTE;
+    } else if (link->as.ascii.phase == IN_FRAME) {
+        link->as.ascii.high_digit = (uint8_t)(value << 4);
+        link->as.ascii.phase = IN_BYTE;
     } else {
-        frl_link_frame_(link)[link->count++] = (uint8_t)(link->kept | value);
-        link->phase = IN_FRAME;
+        frl_link_frame_(link)[link->io.in.count++] = (uint8_t)(link->as.ascii.high_digit | value);
+        link->as.ascii.phase = IN_FRAME;
     }
 }
 
 static void end_frame(frl_link_t *link)
 {
-    if (link->count > OVERHEAD && frl_lrc(frl_link_frame_(link), link->count) == 0U) {
-        link->phase = COMPLETE;
+    if (link->io.in.count > OVERHEAD && frl_lrc(frl_link_frame_(link), link->io.in.count) == 0U) {
+        link->as.ascii.phase = COMPLETE;
     } else {
         drop_damaged_frame(link);
     }
@@ -124,21 +145,21 @@ static void end_frame(frl_link_t *link)
 
 static void take_character(frl_link_t *link, unsigned character)
 {
-    if (link->phase == AFTER_CR && character == link->delimiter) {
+    if (link->as.ascii.phase == AFTER_CR && character == link->as.ascii.delimiter) {
         end_frame(link);
     } else if (character == ':') {
         if (is_in_frame(link)) {
             frl_link_note_damage_(link);
         }
         drop_frame(link);
-        link->phase = IN_FRAME;
-    } else if (link->phase == AFTER_CR) {
+        link->as.ascii.phase = IN_FRAME;
+    } else if (link->as.ascii.phase == AFTER_CR) {
         drop_damaged_frame(link);
-    } else if (link->phase == IN_FRAME && character == '\r') {
-        link->phase = AFTER_CR;
+    } else if (link->as.ascii.phase == IN_FRAME && character == '\r') {
+        link->as.ascii.phase = AFTER_CR;
     } else if (is_in_frame(link)) {
         take_digit(link, character);
-    } else if (link->phase != SPOILED) {
+    } else if (link->as.ascii.phase != SPOILED) {
         link->counters.noise++;
     }
 }
@@ -146,7 +167,7 @@ static void take_character(frl_link_t *link, unsigned character)
 /* A line error after a frame's end is not that frame's. */
 static void spoil_frame(frl_link_t *link)
 {
-    if (link->phase != COMPLETE) {
+    if (link->as.ascii.phase != COMPLETE) {
         drop_frame(link);
     }
 }
@@ -165,33 +186,47 @@ static void take_byte(frl_link_t *link, uint8_t byte)
     }
 }
 
-static uint32_t wait_for_more(frl_link_t *link, uint32_t now_us)
+/* The buffer holds an intact frame. A request waits there for the reply delay. */
+static uint32_t offer(frl_link_t *link, uint32_t quiet_us)
 {
-    if (link->phase == COMPLETE) {
-        return frl_serial_offer_(link, OVERHEAD, now_us);
+    link->state = FRL_LINK_RECEIVING;
+    if (quiet_us < link->pause_us && frl_serial_needs_reply_(link)) {
+        return link->pause_us - quiet_us;
+    }
+    frl_link_note_frame_(link, link->io.in.count);
+    if (frl_serial_is_wanted_(link)) {
+        frl_link_deliver_(link, link->io.in.count - OVERHEAD);
+    }
+    link->io.in.count = 0;
+    link->as.ascii.phase = BETWEEN_FRAMES;
+    return 0;
+}
+
+static uint32_t wait_for_more(frl_link_t *link, uint32_t quiet_us)
+{
+    if (link->as.ascii.phase == COMPLETE) {
+        return offer(link, quiet_us);
     }
     if (is_in_frame(link)) {
-        const uint32_t left_us = frl_us_after_(now_us - link->active_us, frl_link_gap_us_(link));
+        const uint32_t left_us = frl_time_left_us_(quiet_us, frl_link_gap_us_(link));
         if (left_us > 0U) {
             link->state = FRL_LINK_RECEIVING;
             return left_us;
         }
         drop_damaged_frame(link);
     }
-    const uint32_t wait_us = frl_serial_rest_(link, now_us - link->active_us);
+    const uint32_t wait_us = frl_link_rest_(link, quiet_us);
     if (link->state == FRL_LINK_IDLE) {
-        link->phase = BETWEEN_FRAMES;
+        link->as.ascii.phase = BETWEEN_FRAMES;
     }
     return wait_us;
 }
 
-/* What follows a frame stays in the port. Only in a long reply delay is it read, as the client may
- * have moved on, and a reply would then collide. */
+/* What follows a frame stays in the port, unless the frame is a request: then the next colon shows
+ * that the client has moved on, and drops it. */
 static bool should_read(frl_link_t *link)
 {
-    const uint8_t unit = frl_link_frame_(link)[0];
-    return link->phase != COMPLETE || (!frl_serial_may_deliver_(link, link->silence_us) &&
-                                       unit != FRL_BROADCAST && frl_link_is_own_(link, unit));
+    return link->as.ascii.phase != COMPLETE || frl_serial_needs_reply_(link);
 }
 
 static uint32_t poll(frl_link_t *link, uint32_t now_us)
@@ -205,14 +240,17 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
             return 0;
         }
         /* Each character is read into the buffer's next free place. */
-        const uint16_t count = link->count;
+        const uint16_t count = link->io.in.count;
         const unsigned events = frl_link_read_(link, count + 1U, now_us);
         if ((events & FRL_RX_DOWN) != 0U) {
-            return frl_link_down_wait_us_(link);
+            link->as.ascii.phase = BETWEEN_FRAMES;
+            return FRL_DOWN_POLL_US_;
         }
-        const bool has_character = link->count > count;
-        link->count = count;
-        if ((events & FRL_RX_FAULTS_) != 0U) {
+        const bool has_character = link->io.in.count > count;
+        link->io.in.count = count;
+        if ((events & FRL_RX_OVERRUN) != 0U) {
+            drop_frame(link); /* a complete request too: what was lost may have been the next */
+        } else if ((events & FRL_RX_FAULTS_) != 0U) {
             spoil_frame(link);
         } else if (has_character) {
             take_byte(link, frl_link_frame_(link)[count]);
@@ -220,29 +258,18 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
             break;
         }
     }
-    return wait_for_more(link, now_us);
+    return wait_for_more(link, frl_link_quiet_us_(link, now_us));
 }
 
 frl_status_t frl_ascii_init(frl_ascii_t *ascii, const frl_stream_t *uart,
                             const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {poll, send, GAP_MS};
+    static const struct frl_framing_ framing = {
+        .poll = poll, .send = send, .default_gap_ms = GAP_MS, .is_ascii = true};
     const frl_status_t status = frl_link_open_(&ascii->link, uart, config, &framing);
     if (status != FRL_OK) {
         return status;
     }
-    frl_line_t line = config->line;
-    if (line.data_bits == 0U) {
-        line.data_bits = 7;
-    }
-    const bool has_room_for_parity = line.data_bits == 7U;
-    if (!has_room_for_parity && (line.data_bits != 8U || config->software_parity)) {
-        return FRL_ERR_ARGUMENT;
-    }
-    if (config->software_parity) {
-        line.data_bits = 8;
-        line.parity = FRL_PARITY_NONE;
-    }
-    ascii->link.delimiter = '\n';
-    return frl_serial_set_line_(&ascii->link, &line);
+    frl_link_set_delimiter_(&ascii->link, '\n');
+    return frl_link_set_line_(&ascii->link, &config->line);
 }

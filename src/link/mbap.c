@@ -4,134 +4,125 @@
 #define GAP_MS 10000U
 #define HEADER (FRL_MBAP_UNIT_AT_ + 1U)
 
-/* How often to look at a socket that takes no more bytes. */
-#define SEND_RETRY_US 1000U
-
-static uint32_t disconnect(frl_link_t *link)
-{
-    const frl_stream_t *stream = link->stream;
-    if (stream->ops->disconnect != NULL) {
-        stream->ops->disconnect(stream->context);
-    }
-    frl_link_go_down_(link);
-    return 0;
-}
-
-static uint32_t gap_left_us(const frl_link_t *link, uint32_t now_us)
-{
-    return frl_us_after_(now_us - link->active_us, frl_link_gap_us_(link));
-}
+/* ---- Sending ---- */
 
 static uint32_t keep_sending(frl_link_t *link, uint32_t now_us)
 {
-    const frl_stream_t *stream = link->stream;
-    const size_t taken = stream->ops->write(stream->context, frl_link_frame_(link) + link->count,
-                                            (size_t)link->length - link->count);
-    if (taken > 0U) {
-        link->count = (uint16_t)(link->count + taken);
-        link->active_us = now_us;
-    }
-    if (link->count == link->length) {
-        link->count = 0;
-        link->state = FRL_LINK_PAUSING;
+    const size_t taken = link->io.out.taken;
+    frl_link_write_(link, frl_link_frame_(link) + taken, link->io.out.length - taken, now_us);
+    if (link->io.out.taken == link->io.out.length) {
+        frl_link_end_sending_(link, now_us);
         return 0;
     }
-    return gap_left_us(link, now_us) > 0U ? SEND_RETRY_US : disconnect(link);
+    if (now_us - link->io.out.done_us < frl_link_gap_us_(link)) {
+        return FRL_SEND_RETRY_US_;
+    }
+    frl_link_disconnect_(link);
+    return 0;
 }
 
 static uint32_t send(frl_link_t *link, size_t pdu_length, uint32_t now_us)
 {
     uint8_t *frame = frl_link_frame_(link);
-    frl_put_u16(frame, link->transaction);
+    frl_put_u16(frame, link->as.mbap.transaction);
     frl_put_u16(frame + 2, 0);
     frl_put_u16(frame + FRL_MBAP_LENGTH_AT_, (uint16_t)(pdu_length + 1U));
-    link->length = (uint16_t)(pdu_length + HEADER);
-    link->state = FRL_LINK_SENDING;
-    link->active_us = now_us;
-    frl_link_trace_(link, FRL_TRACE_SENT, link->length);
+    frl_link_trace_(link, FRL_TRACE_SENT, pdu_length + HEADER);
+    frl_link_begin_sending_(link, pdu_length + HEADER, now_us);
     return keep_sending(link, now_us);
 }
 
-static void drop(frl_link_t *link)
-{
-    link->counters.checksum_errors++;
-    frl_link_trace_(link, FRL_TRACE_DROPPED, link->count);
-    link->count = 0;
-}
+/* ---- Receiving ---- */
 
+/* The buffer holds all that the header has announced, or a whole datagram. */
 static uint32_t take_frame(frl_link_t *link)
 {
     const uint8_t *frame = frl_link_frame_(link);
-    if (frl_is_mbap_frame_(frame, link->count)) {
-        link->transaction = frl_get_u16(frame);
-        frl_link_deliver_(link, HEADER);
+    const size_t count = link->io.in.count;
+    if (frl_is_mbap_frame_(frame, count)) {
+        link->as.mbap.transaction = frl_get_u16(frame);
+        frl_link_note_frame_(link, count);
+        frl_link_deliver_(link, count - HEADER);
     } else {
-        drop(link);
+        link->counters.checksum_errors++;
+        frl_link_trace_(link, FRL_TRACE_DROPPED, count);
         link->state = FRL_LINK_PAUSING;
     }
+    link->io.in.count = 0;
     return 0;
 }
 
-/* Reads up to `total` bytes of a frame, and no further: the next frame stays in the port. */
+/* Between frames. Only a client keeps a pause. */
+static uint32_t rest(frl_link_t *link, uint32_t now_us)
+{
+    return frl_link_rest_(link,
+                          link->hears_replies ? frl_link_quiet_us_(link, now_us) : FRL_FOREVER);
+}
+
+/* Reads up to `total` bytes of a frame, and no further: the next frame stays in the port. Returns
+ * whether they are all there. */
 static bool read_up_to(frl_link_t *link, size_t total, uint32_t now_us)
 {
-    if (link->count >= total) {
-        return true;
+    if (link->io.in.count < total && (frl_link_read_(link, total, now_us) & FRL_RX_DOWN) == 0U) {
+        link->state = FRL_LINK_RECEIVING;
     }
-    if ((frl_link_read_(link, total, now_us) & FRL_RX_DOWN) != 0U) {
-        return false;
-    }
-    link->state = link->count > 0U ? FRL_LINK_RECEIVING : FRL_LINK_IDLE;
-    return link->count == total;
+    return link->io.in.count >= total;
 }
 
 static uint32_t wait_for_more(frl_link_t *link, uint32_t now_us)
 {
-    if (link->state != FRL_LINK_RECEIVING) {
-        return link->state == FRL_LINK_DOWN ? frl_link_down_wait_us_(link) : FRL_FOREVER;
+    if (link->state == FRL_LINK_DOWN) {
+        return FRL_DOWN_POLL_US_;
     }
-    const uint32_t left_us = gap_left_us(link, now_us);
-    if (left_us > 0U) {
-        return left_us;
+    if (link->io.in.count == 0U) {
+        return rest(link, now_us);
     }
-    drop(link);
-    return disconnect(link);
+    const uint32_t left_us =
+        frl_time_left_us_(frl_link_quiet_us_(link, now_us), frl_link_gap_us_(link));
+    if (left_us == 0U) {
+        frl_link_disconnect_(link);
+    }
+    return left_us;
 }
 
-static uint32_t poll_tcp(frl_link_t *link, uint32_t now_us)
+static uint32_t receive_tcp(frl_link_t *link, uint32_t now_us)
 {
-    if (link->state == FRL_LINK_SENDING) {
-        return keep_sending(link, now_us);
-    }
     if (!read_up_to(link, FRL_MBAP_UNIT_AT_, now_us)) {
         return wait_for_more(link, now_us);
     }
     const size_t length = frl_get_u16(frl_link_frame_(link) + FRL_MBAP_LENGTH_AT_);
     if (!frl_is_within_(length - 1U, FRL_MAX_PDU)) {
-        drop(link);
-        return disconnect(link);
+        frl_link_disconnect_(link);
+        return 0;
     }
-    if (!read_up_to(link, FRL_MBAP_UNIT_AT_ + length, now_us)) {
-        return wait_for_more(link, now_us);
+    return read_up_to(link, FRL_MBAP_UNIT_AT_ + length, now_us) ? take_frame(link)
+                                                                : wait_for_more(link, now_us);
+}
+
+static uint32_t receive_udp(frl_link_t *link, uint32_t now_us)
+{
+    const unsigned events = frl_link_read_(link, FRL_MAX_TCP_FRAME + 1U, now_us);
+    if ((events & FRL_RX_DOWN) != 0U) {
+        return FRL_DOWN_POLL_US_;
     }
-    return take_frame(link);
+    if (link->io.in.count > 0U) {
+        return take_frame(link);
+    }
+    const uint32_t wait_us = rest(link, now_us);
+    /* More may wait behind an empty datagram. */
+    return events != 0U ? 0U : wait_us;
+}
+
+static uint32_t poll_tcp(frl_link_t *link, uint32_t now_us)
+{
+    return link->state == FRL_LINK_SENDING ? keep_sending(link, now_us)
+                                           : frl_link_poll_connection_(link, now_us, receive_tcp);
 }
 
 static uint32_t poll_udp(frl_link_t *link, uint32_t now_us)
 {
-    if (link->state == FRL_LINK_SENDING) {
-        return keep_sending(link, now_us);
-    }
-    const unsigned events = frl_link_read_(link, FRL_MAX_TCP_FRAME + 1U, now_us);
-    if ((events & FRL_RX_DOWN) != 0U) {
-        return frl_link_down_wait_us_(link);
-    }
-    if (link->count > 0U) {
-        return take_frame(link);
-    }
-    link->state = FRL_LINK_IDLE;
-    /* More may wait behind an empty datagram. */
-    return events != 0U ? 0U : FRL_FOREVER;
+    return link->state == FRL_LINK_SENDING ? keep_sending(link, now_us)
+                                           : frl_link_poll_connection_(link, now_us, receive_udp);
 }
 
 static frl_status_t open_link(frl_link_t *link, const frl_stream_t *stream,
@@ -139,7 +130,7 @@ static frl_status_t open_link(frl_link_t *link, const frl_stream_t *stream,
 {
     const frl_status_t status = frl_link_open_(link, stream, config, framing);
     if (status == FRL_OK) {
-        link->unit_at = FRL_MBAP_UNIT_AT_;
+        link->pause_us = frl_link_pause_us_(link, 0);
     }
     return status;
 }
@@ -147,13 +138,15 @@ static frl_status_t open_link(frl_link_t *link, const frl_stream_t *stream,
 frl_status_t frl_tcp_init(frl_tcp_t *tcp, const frl_stream_t *connection,
                           const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {poll_tcp, send, GAP_MS};
+    static const struct frl_framing_ framing = {
+        .poll = poll_tcp, .send = send, .default_gap_ms = GAP_MS, .unit_at = FRL_MBAP_UNIT_AT_};
     return open_link(&tcp->link, connection, config, &framing);
 }
 
 frl_status_t frl_udp_init(frl_udp_t *udp, const frl_stream_t *datagrams,
                           const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {poll_udp, send, GAP_MS};
+    static const struct frl_framing_ framing = {
+        .poll = poll_udp, .send = send, .default_gap_ms = GAP_MS, .unit_at = FRL_MBAP_UNIT_AT_};
     return open_link(&udp->link, datagrams, config, &framing);
 }

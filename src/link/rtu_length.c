@@ -1,100 +1,171 @@
 /* RTU with frames ended by their length: when to read, when to scan, and how long to wait. */
 #include "rtu_scan.h"
 
-/* A TCP connection has no character time; this stands in for t3.5. */
+/* A connection has no character time; this stands in for t3.5. */
 #define CONNECTION_SILENCE_US 5000U
 #define CONNECTION_GAP_MS 500U
 
 /* Before new bytes are added: a frame is expected to start after a silence. */
 static void mark_silence(frl_link_t *link, size_t fetched, uint32_t now_us)
 {
-    if (link->count == 0U) {
-        link->mark = 0;
-        link->spoiled = 0;
-    }
-    if (now_us - link->active_us < link->silence_us) {
-        return;
-    }
-    if (link->count == 0U) {
-        link->in_step = true;
-    } else if (fetched > 0U) {
-        link->mark = (uint8_t)link->count;
+    const bool was_silent = frl_link_quiet_us_(link, now_us) >= link->silence_us;
+    if (link->io.in.count == 0U) {
+        link->as.scan.mark = 0;
+        link->as.scan.spoiled = 0;
+        if (was_silent) {
+            link->as.scan.is_lost = false;
+        }
+    } else if (was_silent && fetched > 0U) {
+        link->as.scan.mark = (uint8_t)link->io.in.count;
     }
 }
 
-/* Sees to what the last frame has left behind, and returns whether the buffer can take more.
- * An idle link has nothing left behind, and room. */
-static bool prepare_to_read(frl_link_t *link, unsigned *events)
+/* Bytes that were lost behind a request may have been the next one, so they spoil it even with
+ * stray bytes in between. */
+static uint16_t spoiled_place(frl_link_t *link, unsigned events)
 {
-    if (link->kept > 0U) {
-        frl_rtu_unpark_(link);
+    size_t place = link->io.in.count;
+    while ((events & FRL_RX_OVERRUN) != 0U && place > 1U &&
+           frl_is_stray_(frl_link_frame_(link)[place - 1U])) {
+        place--;
     }
-    return frl_link_is_past_echo_(link, events) && link->count < FRL_MAX_RTU_FRAME;
+    return (uint16_t)place;
 }
 
-/* The usual case needs no scan: the buffer starts with a frame of the usual unit. Returns its
- * length, which may lie beyond the bytes that are in; otherwise 0. */
-static size_t usual_length(frl_link_t *link)
+/* Acts on the events of the read that has just added to the buffer, and returns the wait. */
+static uint32_t take_events(frl_link_t *link, unsigned events)
 {
-    const uint8_t *frame = frl_link_frame_(link);
-    if (frame[0] != link->usual_unit || link->count < FRL_MIN_RTU_FRAME_ || !link->in_step ||
-        link->spoiled > 0U) {
-        return 0;
+    frl_link_note_events_(link, events);
+    if ((events & FRL_RX_DOWN) != 0U) {
+        return FRL_DOWN_POLL_US_;
     }
-    return frl_pdu_length(frame + 1, link->count - 1U, link->hears_replies) + FRL_RTU_OVERHEAD_;
+    if ((events & FRL_RX_FAULTS_) != 0U) {
+        /* Only one spoiled place is remembered, so everything up to an earlier one goes. */
+        const size_t earlier = link->as.scan.spoiled;
+        if (earlier > 0U) {
+            link->as.scan.is_lost = true;
+            frl_rtu_pass_(link, earlier);
+            frl_rtu_drop_(link, earlier);
+        }
+        link->as.scan.spoiled = spoiled_place(link, events);
+    }
+    /* A read stops at an event, so more may be waiting. */
+    link->state = FRL_LINK_RECEIVING;
+    return 0;
+}
+
+/* For a buffer that holds nothing that can be settled yet. */
+static uint32_t wait_for_more(frl_link_t *link, uint32_t quiet_us)
+{
+    if (!frl_serial_may_deliver_(link, quiet_us)) {
+        return link->pause_us - quiet_us;
+    }
+    if (quiet_us < link->silence_us) {
+        return link->silence_us - quiet_us;
+    }
+    const uint32_t left_us = frl_time_left_us_(quiet_us, frl_link_gap_us_(link));
+    /* One byte of noise does not keep the line busy. */
+    if (link->io.in.count == 1U && !frl_link_is_own_(link, frl_link_frame_(link)[0])) {
+        return frl_sooner_(left_us, frl_link_rest_(link, quiet_us));
+    }
+    return left_us;
+}
+
+/* Hands over the frame that starts the buffer, unless the port shows that it is stale. */
+static void deliver(frl_link_t *link, size_t length, bool port_may_hold_more, uint32_t now_us)
+{
+    frl_link_note_frame_(link, length);
+    frl_rtu_pass_(link, length);
+    link->as.scan.is_lost = false;
+    frl_link_deliver_(link, length - FRL_RTU_OVERHEAD_);
+    if (!link->hears_replies && frl_link_frame_(link)[0] != FRL_BROADCAST) {
+        /* Only stray bytes follow a request, and its reply needs the room. */
+        link->counters.noise = (uint16_t)(link->counters.noise + link->io.in.count - length);
+        link->io.in.count = (uint16_t)length;
+        if (port_may_hold_more) {
+            (void)frl_rtu_is_overtaken_(link, now_us);
+        }
+    }
 }
 
 /* For a buffer that is not empty. */
-static uint32_t examine(frl_link_t *link, uint32_t quiet_us)
+static uint32_t examine(frl_link_t *link, uint32_t now_us)
 {
-    const size_t length = frl_serial_may_deliver_(link, quiet_us) ? usual_length(link) : 0U;
-    if (length != link->count || frl_rtu_crc_(link, frl_link_frame_(link), length) != 0U) {
-        const uint32_t wait_us = frl_rtu_settle_(link, quiet_us, length);
-        if (link->state != FRL_LINK_FRAME_) {
-            return wait_us;
-        }
+    const uint32_t quiet_us = frl_link_quiet_us_(link, now_us);
+    const size_t count = link->io.in.count;
+    const bool is_full = count == FRL_MAX_RTU_FRAME;
+    const bool may_deliver = frl_serial_may_deliver_(link, quiet_us);
+    link->state = FRL_LINK_RECEIVING;
+    const size_t length = may_deliver || is_full ? frl_rtu_scan_(link, quiet_us) : 0U;
+    if (length > 0U && may_deliver) {
+        deliver(link, length, is_full || quiet_us == 0U, now_us);
+        return 0;
     }
-    frl_link_deliver_(link, FRL_RTU_OVERHEAD_);
-    return 0;
+    /* A scan that has dropped something may have more to do, and has made room for more. */
+    return link->io.in.count != count ? 0U : wait_for_more(link, quiet_us);
 }
 
 static uint32_t poll(frl_link_t *link, uint32_t now_us)
 {
-    if (link->state == FRL_LINK_SENDING) {
-        return frl_rtu_keep_sending_(link, now_us);
+    if (link->state != FRL_LINK_RECEIVING) {
+        if (link->state == FRL_LINK_SENDING) {
+            return frl_rtu_keep_sending_(link, now_us);
+        }
+        frl_rtu_remove_delivered_(link);
     }
     unsigned events = 0;
-    const size_t fetched = link->state == FRL_LINK_IDLE || prepare_to_read(link, &events)
-                               ? frl_link_fetch_(link, FRL_MAX_RTU_FRAME, &events)
+    const size_t fetched = link->io.in.count < FRL_MAX_RTU_FRAME
+                               ? frl_link_fetch_more_(link, FRL_MAX_RTU_FRAME, &events)
                                : 0U;
     if (frl_link_is_active_(link, fetched, events)) {
         mark_silence(link, fetched, now_us);
         frl_link_note_activity_(link, fetched, now_us);
-    } else if (link->state == FRL_LINK_IDLE && link->count == 0U) {
+        if (events != 0U) {
+            return take_events(link, events);
+        }
+        /* While bytes keep coming and there is room, a server has nothing to do. */
+        if (!frl_serial_may_deliver_(link, 0) &&
+            frl_is_within_(link->io.in.count, FRL_MAX_RTU_FRAME - 1U)) {
+            link->state = FRL_LINK_RECEIVING;
+            return link->pause_us;
+        }
+    } else if (link->state == FRL_LINK_IDLE && link->io.in.count == 0U) {
         return FRL_FOREVER;
     }
-    if (events != 0U) {
-        return frl_rtu_take_events_(link, events);
-    }
-    const uint32_t quiet_us = now_us - link->active_us;
-    return link->count > 0U ? examine(link, quiet_us) : frl_serial_rest_(link, quiet_us);
+    return link->io.in.count > 0U ? examine(link, now_us)
+                                  : frl_link_rest_(link, frl_link_quiet_us_(link, now_us));
 }
 
 frl_status_t frl_rtu_init(frl_rtu_t *rtu, const frl_stream_t *uart, const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {poll, frl_rtu_send_, FRL_RTU_GAP_MS_};
-    return frl_rtu_open_(&rtu->link, uart, config, &framing);
+    static const struct frl_framing_ framing = {
+        .poll = poll, .send = frl_rtu_send_, .default_gap_ms = FRL_RTU_GAP_MS_};
+    const frl_status_t status = frl_link_open_(&rtu->link, uart, config, &framing);
+    return status == FRL_OK ? frl_link_set_line_(&rtu->link, &config->line) : status;
+}
+
+static uint32_t poll_connection(frl_link_t *link, uint32_t now_us)
+{
+    return frl_link_poll_connection_(link, now_us, poll);
 }
 
 frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
                               const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {poll, frl_rtu_send_, CONNECTION_GAP_MS};
+    static const struct frl_framing_ framing = {
+        .poll = poll_connection, .send = frl_rtu_send_, .default_gap_ms = CONNECTION_GAP_MS};
     frl_link_t *link = &rtu->link;
     const frl_status_t status = frl_link_open_(link, connection, config, &framing);
     if (status == FRL_OK) {
         link->silence_us = CONNECTION_SILENCE_US;
-        link->pause_us = frl_serial_pause_us_(link, 0);
+        link->pause_us = frl_link_pause_us_(link, 0);
     }
     return status;
+}
+
+/* To the scanner, datagrams are bursts like any others. */
+frl_status_t frl_rtu_udp_init(frl_rtu_t *rtu, const frl_stream_t *datagrams,
+                              const frl_link_config_t *config)
+{
+    return frl_rtu_tcp_init(rtu, datagrams, config);
 }

@@ -1,4 +1,4 @@
-/* The timing of a serial line, for RTU and ASCII alike. */
+/* The UART under RTU and ASCII: its settings, and sending with the RS-485 driver on. */
 #include "framing.h"
 
 #define DEFAULT_BAUD 19200U
@@ -10,9 +10,6 @@
 
 /* A port that is this far behind the baud rate is stuck, and must not hold the bus. */
 #define STUCK_US UINT32_C(1000000)
-
-/* How often to look at a connection that takes no more bytes. */
-#define CONNECTION_RETRY_US 1000U
 
 /* By shifting and subtracting: a CPU with no divide would link some 270 bytes for the operator. */
 static uint32_t divide_up(uint32_t dividend, uint32_t divisor)
@@ -28,87 +25,115 @@ static uint32_t divide_up(uint32_t dividend, uint32_t divisor)
     return dividend > 0U ? quotient + 1U : quotient;
 }
 
-frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line)
+/* Makes of the caller's settings those for the UART, and returns whether they are good. */
+static inline bool complete_line(const frl_link_t *link, frl_line_t *line)
 {
+    const bool is_ascii = link->framing->is_ascii;
     if (line->baud == 0U) {
         line->baud = DEFAULT_BAUD;
     }
     if (line->stop_bits == 0U) {
         line->stop_bits = 1;
     }
+    if (line->data_bits == 0U) {
+        line->data_bits = is_ascii ? 7U : 8U;
+    }
     if (line->baud < FRL_MIN_BAUD || line->stop_bits > 2U ||
         (unsigned)line->parity > FRL_PARITY_NONE) {
-        return FRL_ERR_ARGUMENT;
+        return false;
     }
-    const unsigned parity_bits = line->parity != FRL_PARITY_NONE ? 1U : 0U;
-    const unsigned bits = 1U + line->data_bits + parity_bits + line->stop_bits;
-    link->character_us = (uint16_t)divide_up(bits * UINT32_C(1000000), line->baud);
-    link->silence_us = line->baud > FIXED_SILENCE_ABOVE_BAUD
-                           ? FIXED_SILENCE_US
-                           : divide_up(SILENCE_BIT_US, line->baud);
-    link->pause_us = frl_serial_pause_us_(link, link->silence_us);
-
-    frl_serial_set_driver_(link, false); /* an init may come in the middle of a frame */
-    const frl_stream_t *uart = link->stream;
-    return uart->ops->set_line != NULL ? uart->ops->set_line(uart->context, line) : FRL_OK;
+    if (!is_ascii || !link->config->software_parity) {
+        return line->data_bits == 8U || (is_ascii && line->data_bits == 7U);
+    }
+    line->parity = FRL_PARITY_NONE;
+    return line->data_bits++ == 7U;
 }
 
-static bool is_sent(const frl_link_t *link, uint32_t left_us)
+bool frl_link_suits_line_(const frl_link_t *link, const frl_line_t *line)
+{
+    frl_line_t completed = *line;
+    return complete_line(link, &completed);
+}
+
+static void set_driver(const frl_link_t *link, bool on)
 {
     const frl_stream_t *uart = link->stream;
-    return link->count == link->length &&
-           (uart->ops->is_sent != NULL ? uart->ops->is_sent(uart->context) : left_us == 0U);
+    if (uart->ops->set_driver != NULL) {
+        uart->ops->set_driver(uart->context, on);
+    }
+}
+
+frl_status_t frl_link_set_line_(frl_link_t *link, const frl_line_t *line)
+{
+    const frl_stream_t *uart = link->stream;
+    frl_line_t completed = *line;
+    if (!complete_line(link, &completed)) {
+        return FRL_ERR_ARGUMENT;
+    }
+    set_driver(link, false); /* an init may come in the middle of a frame */
+    if (uart->ops->set_line != NULL) {
+        const frl_status_t status = uart->ops->set_line(uart->context, &completed);
+        if (status != FRL_OK) {
+            return status;
+        }
+    }
+    if (link->framing->is_ascii) {
+        link->as.ascii.parity = (uint8_t)line->parity;
+    }
+    const unsigned parity_bits = completed.parity != FRL_PARITY_NONE ? 1U : 0U;
+    const unsigned bits = 1U + completed.data_bits + parity_bits + completed.stop_bits;
+    link->character_us = (uint16_t)divide_up(bits * UINT32_C(1000000), completed.baud);
+    link->silence_us = completed.baud > FIXED_SILENCE_ABOVE_BAUD
+                           ? FIXED_SILENCE_US
+                           : divide_up(SILENCE_BIT_US, completed.baud);
+    link->pause_us = frl_link_pause_us_(link, link->silence_us);
+    return FRL_OK;
+}
+
+/* A reply's `now_us` is from before the server's hooks ran, and one of them may have erased flash.
+ * Where only the clock can say when to release the driver, the reply waits for the next poll. */
+bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t now_us)
+{
+    const frl_stream_ops_t *ops = link->stream->ops;
+    frl_link_begin_sending_(link, length, now_us);
+    link->is_behind = false;
+    if (link->config->echo) {
+        link->echo_left = (uint16_t)length;
+    }
+    set_driver(link, true);
+    return ops->is_sent != NULL || ops->set_driver == NULL || link->hears_replies;
+}
+
+/* For a port that should have sent all that it has taken by now, and has not. */
+static bool is_stuck(frl_link_t *link, uint32_t now_us)
+{
+    if (!link->is_behind && now_us - link->io.out.done_us >= STUCK_US) {
+        link->io.out.done_us = now_us; /* a slow hook has made the clock jump */
+    }
+    link->is_behind = true;
+    return now_us - link->io.out.done_us >= STUCK_US;
 }
 
 uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us)
 {
-    const uint32_t left_us = frl_us_after_(now_us, link->active_us);
-    if (is_sent(link, left_us)) {
-        link->state = FRL_LINK_PAUSING;
-        link->in_step = true; /* what comes next starts a frame, however soon it comes */
-    } else if (frl_link_discard_echo_(link) != 0U ||
-               (left_us == 0U && now_us - link->active_us >= STUCK_US)) {
+    const frl_stream_t *uart = link->stream;
+    const uint32_t left_us = frl_us_after_(now_us, link->io.out.done_us);
+    const bool is_taken = link->io.out.taken == link->io.out.length;
+    const bool is_sent = is_taken && (uart->ops->is_sent != NULL ? uart->ops->is_sent(uart->context)
+                                                                 : left_us == 0U);
+    if (!is_sent && frl_link_discard_echo_(link) == 0U) {
+        if (left_us > 0U) {
+            /* A full port gets more well before it runs dry. */
+            return is_taken ? left_us : (left_us + link->character_us) / 2U;
+        }
+        if (!is_stuck(link, now_us)) {
+            return link->character_us > 1U ? link->character_us / 2U : FRL_SEND_RETRY_US_;
+        }
+    }
+    set_driver(link, false);
+    frl_link_end_sending_(link, now_us);
+    if (!is_sent) {
         frl_link_go_down_(link);
-    } else if (link->count == link->length && left_us > 0U) {
-        return left_us;
-    } else {
-        return link->character_us > 1U ? link->character_us / 2U : CONNECTION_RETRY_US;
     }
-    frl_serial_set_driver_(link, false);
-    link->count = 0;
-    link->active_us = now_us;
-    return 0;
-}
-
-uint32_t frl_serial_rest_(frl_link_t *link, uint32_t quiet_us)
-{
-    /* An echo may be as late as any byte, and is given up after that. */
-    const uint32_t needed_us = link->echo_left > 0U ? frl_link_gap_us_(link) : link->pause_us;
-    link->state = FRL_LINK_PAUSING;
-    if (quiet_us < needed_us) {
-        return needed_us - quiet_us;
-    }
-    if (link->echo_left > 0U) {
-        link->echo_left = 0;
-        return 0;
-    }
-    link->state = FRL_LINK_IDLE;
-    return FRL_FOREVER;
-}
-
-uint32_t frl_serial_offer_(frl_link_t *link, size_t overhead, uint32_t now_us)
-{
-    const uint32_t quiet_us = now_us - link->active_us;
-    const uint8_t *unit = frl_link_frame_(link);
-    const bool is_own = frl_link_is_own_(link, *unit);
-    if (is_own && *unit != FRL_BROADCAST && !frl_serial_may_deliver_(link, quiet_us)) {
-        link->state = FRL_LINK_RECEIVING;
-        return link->pause_us - quiet_us;
-    }
-    frl_link_deliver_(link, overhead);
-    if (!is_own) {
-        link->state = FRL_LINK_PAUSING;
-    }
-    link->phase = 0;
     return 0;
 }

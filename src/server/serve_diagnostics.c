@@ -1,5 +1,6 @@
 /* Serving functions 8, 11 and 12. They need to see every request, so they wrap the others. */
 #include "../core/core_internal.h"
+#include "../link/link_internal.h"
 #include "server_internal.h"
 
 #define CLEAR_LOG 0xFF00U
@@ -129,7 +130,7 @@ static bool asks_for(const frl_call_t *call, unsigned sub_function)
 static void set_delimiter(const frl_server_t *server, uint8_t delimiter)
 {
     if (server->link != NULL) {
-        server->link->delimiter = delimiter;
+        frl_link_set_delimiter_(server->link, delimiter);
     }
 }
 

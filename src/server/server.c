@@ -35,7 +35,6 @@ frl_status_t frl_server_init(frl_server_t *server, const frl_server_config_t *co
     server->diagnostics = NULL;
     if (link != NULL) {
         frl_link_attach_(link, false, is_own, config);
-        link->usual_unit = config->unit;
     }
     return FRL_OK;
 }
@@ -103,13 +102,13 @@ uint32_t frl_server_poll(frl_server_t *server, uint32_t now_us)
 {
     frl_link_t *link = server->link;
     const uint32_t wait_us = frl_link_poll_(link, now_us);
-    if (link->state != FRL_LINK_FRAME_) {
+    if (!frl_link_has_frame_(link)) {
         return wait_us;
     }
-    uint8_t *frame = frl_link_frame_(link);
+    uint8_t *unit = frl_link_unit_(link);
     const size_t length =
-        !frl_link_is_mbap_(link)
-            ? frl_server_answer_pdu(server, frame[0], frame + 1, link->length)
-            : frl_server_answer_direct_(server, frame + FRL_MBAP_UNIT_AT_, link->length);
+        frl_link_is_mbap_(link)
+            ? frl_server_answer_direct_(server, unit, frl_link_pdu_length_(link))
+            : frl_server_answer_pdu(server, *unit, unit + 1, frl_link_pdu_length_(link));
     return length > 0U ? frl_link_send_(link, length, now_us) : 0U;
 }

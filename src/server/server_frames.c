@@ -6,7 +6,8 @@ size_t frl_server_answer_rtu(frl_server_t *server, uint8_t *frame, size_t length
     if (crc == NULL) {
         crc = frl_crc_small;
     }
-    if (!frl_is_within_(length - FRL_RTU_OVERHEAD_, FRL_MAX_PDU) || crc(frame, length) != 0U) {
+    if (!frl_is_within_(length - FRL_RTU_OVERHEAD_, FRL_MAX_PDU) ||
+        crc(frame, length - 2U) != frl_get_crc_(frame + length - 2U)) {
         return 0;
     }
     const size_t reply =

@@ -80,11 +80,12 @@ static void check_outcome(const job_t *job)
     const frl_request_t *request = &job->request;
     const bytes_t *reply = &trial.puppet.heard.pdu;
 
-    assert_in_range(request->status, FRL_OK, FRL_ERR_EXCEPTION);
+    assert_in_range(request->status, FRL_OK, FRL_ERR_UNIT);
     assert_int_not_equal(request->status, FRL_PENDING);
     assert_true((request->status == FRL_ERR_CANCELLED) == (job == trial.cancelled));
     if (request->status == FRL_ERR_EXCEPTION) {
-        assert_true(reply->length == 2 && reply->data[0] > FRL_FC_EXCEPTION_BIT);
+        assert_true(reply->length == 2 || (request->lenient && reply->length > 2));
+        assert_true(reply->data[0] > FRL_FC_EXCEPTION_BIT);
         assert_int_equal(request->exception, reply->data[1]);
     }
     const bool is_one_part = request->max_count == 0 && job->size <= 250;

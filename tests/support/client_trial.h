@@ -10,7 +10,7 @@
 
 /* What has happened, added up. */
 typedef struct {
-    unsigned ended[FRL_ERR_EXCEPTION + 1]; /* by status */
+    unsigned ended[FRL_ERR_UNIT + 1]; /* by status */
     unsigned submits_in_callbacks;
     unsigned cancels_in_callbacks;
     unsigned overtakings; /* replies taken while an older request was pending */

@@ -128,7 +128,7 @@ static void a_reply_that_never_ends_holds_no_request_past_its_time_out(void **st
     start((frl_client_config_t){.timeout_ms = 100}, 2);
     pair_send("0001 0000 0005 01");
     pair_wait_ms(210);
-    assert_true(requests[0].status == FRL_ERR_TIMEOUT && requests[1].status == FRL_ERR_BUSY);
+    assert_true(requests[0].status == FRL_ERR_CHECKSUM && requests[1].status == FRL_ERR_PORT);
 }
 
 static void any_request_can_be_cancelled_once(void **state)

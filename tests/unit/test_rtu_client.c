@@ -189,7 +189,8 @@ static void without_a_fitting_reply_the_result_is_the_fault_that_was_seen(void *
     assert_int_equal(outcome_of("01 03 02 12 34 B5 34"), FRL_ERR_CHECKSUM);
     assert_int_equal(outcome_of("01 03 02 12"), FRL_ERR_CHECKSUM);
     assert_int_equal(outcome_of("01 04 02 12 34 B4 47"), FRL_ERR_REPLY);
-    assert_int_equal(outcome_of("02 03 02 12 34 F1 33"), FRL_ERR_TIMEOUT);
+    assert_int_equal(outcome_of("02 03 02 12 34 F1 33"), FRL_ERR_UNIT);
+    assert_int_equal(outcome_of("02 06 00 10 00 2A 09 E3"), FRL_ERR_TIMEOUT);
     ask(&request);
     bus_hear("01 03");
     bus_hear_faulty("02", FRL_RX_PARITY);

@@ -271,9 +271,8 @@ static void one_read_may_hold_a_frame_and_a_half(void **state)
 {
     (void)state;
     bus_hear(Q " 01 03 00");
-    bus_await_frame();
-    assert_sent(A);
-    bus_wait_ms(10);
+    bus_wait_ms(20);
+    assert_sent("");
     assert_reply("11 00 01 D4 0F", A2);
 }
 

@@ -131,8 +131,10 @@ static void rtu_over_tcp_answers_at_once_and_bears_long_gaps(void **state)
     pair_start((frl_sim_connection_config_t){.buffer = 100});
     assert_int_equal(frl_rtu_tcp_init(&rtu, pair.near_end, &pair.link_config), FRL_OK);
     serve_on(&rtu.link);
-    pair_send(Q Q2 "01 03 00");
-    assert_far_end_got(A A2);
+    pair_send(Q Q2);
+    assert_far_end_got(A2);
+    pair_send(Q2 "01 03 00");
+    assert_far_end_got("");
     pair_wait_ms(400);
     pair_send("10 00 01 85 CF");
     assert_far_end_got(A);
@@ -143,6 +145,43 @@ static void rtu_over_tcp_answers_at_once_and_bears_long_gaps(void **state)
     frl_sim_close(&pair.connection);
     pair_wait_ms(1);
     assert_int_equal(frl_server_poll(&server, frl_sim_now_us(&pair.sim)), FRL_FOREVER);
+}
+
+static void a_new_peers_request_is_answered_though_it_came_before_the_last_poll(void **state)
+{
+    (void)state;
+    pair_start((frl_sim_connection_config_t){0});
+    assert_int_equal(frl_server_init(&server, &config, &pair.tcp.link), FRL_OK);
+    for (int peer = 0; peer < 2; peer++) {
+        frl_sim_reconnect(&pair.connection);
+        assert_read(pair.far_end, "", FRL_RX_DOWN);
+        pair_send(TCP_Q);
+        for (int polls = 0; frl_server_poll(&server, 0) == 0; polls++) {
+            assert_in_range(polls, 0, 5);
+        }
+        assert_far_end_got(TCP_A);
+    }
+}
+
+static void rtu_frames_may_come_in_datagrams(void **state)
+{
+    (void)state;
+    static frl_rtu_t rtu;
+    pair_start((frl_sim_connection_config_t){.datagrams = true});
+    assert_int_equal(frl_rtu_udp_init(&rtu, pair.near_end, &pair.link_config), FRL_OK);
+    serve_on(&rtu.link);
+    pair_send(Q);
+    pair_wait_ms(1);
+    assert_read(pair.far_end, A, FRL_RX_IDLE);
+    pair_send("01 03 00 11");
+    pair_send("00 01 D4 0F");
+    pair_wait_ms(1);
+    assert_read(pair.far_end, A2, FRL_RX_IDLE);
+    frl_sim_stall(&pair.sim, &pair.task, 10000);
+    pair_send(Q);
+    pair_send(Q2);
+    pair_wait_ms(10);
+    assert_read(pair.far_end, A2, FRL_RX_IDLE);
 }
 
 int main(void)
@@ -156,6 +195,8 @@ int main(void)
         cmocka_unit_test(a_client_that_stalls_in_a_request_is_dropped_after_10_s),
         cmocka_unit_test(a_slow_reader_gets_all_and_one_that_stops_is_dropped),
         cmocka_unit_test(udp_takes_one_whole_frame_from_each_datagram),
+        cmocka_unit_test(a_new_peers_request_is_answered_though_it_came_before_the_last_poll),
+        cmocka_unit_test(rtu_frames_may_come_in_datagrams),
         cmocka_unit_test(rtu_over_tcp_answers_at_once_and_bears_long_gaps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
