@@ -49,7 +49,9 @@ typedef struct {
     uint8_t first_bit;
     uint8_t last_bit;
     uint8_t value_count;
-    const uint8_t *values; /* optional: the only values allowed, in place of min..max */
+    /* Optional: the only values allowed, in place of min..max. Some tools overrun on a list of more
+     * than 16, so for such a list the GSD file gives the range from its least to its greatest. */
+    const uint8_t *values;
     int32_t initial;
     int32_t min;
     int32_t max;
@@ -104,7 +106,8 @@ typedef struct {
 /* ---- The device ---- */
 
 /* If a device has parameters at all, they start with three zeros, because protocol chips and DP-V1
- * give those bytes a meaning. The station's bytes come next, then the modules' in slot order. */
+ * give those bytes a meaning. A master may set 0x40 in the first, if the device has
+ * FRL_DP_FAIL_SAFE. The station's bytes come next, then the modules' in slot order. */
 #define FRL_DP_RESERVED_PARAMETERS 3
 
 typedef struct {

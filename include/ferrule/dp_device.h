@@ -52,7 +52,8 @@ typedef struct {
 
     /* Start-up. These two come outside data exchange, once all that the description can check is
      * right. They return FRL_DP_ACCEPTED, or a reason to refuse. `parameters` are the station's,
-     * after the reserved bytes. on_module comes for each slot in order, empty ones too. */
+     * after the reserved bytes. on_module comes for each slot in order, empty ones too, over
+     * several polls. A master may start again before the last, so begin afresh at slot 1. */
     uint8_t (*on_parameters)(void *context, const uint8_t *parameters);
     uint8_t (*on_module)(void *context, const frl_dp_module_t *module);
     void (*on_refusal)(void *context, const frl_dp_refusal_t *refusal);
@@ -68,17 +69,34 @@ typedef struct {
     void *context;
 } frl_dp_device_config_t;
 
+/* private: a slot, and how many bytes of each kind the slots before it have */
 typedef struct {
-    /* private */
-    const frl_dp_chip_t *chip;
-    const frl_dp_device_config_t *config;
-    void *context;
-    const uint8_t *outputs;
-    uint16_t ident;
+    uint8_t slot;
+    uint8_t identifiers;
+    uint8_t parameters;
+    uint8_t inputs;
+    uint8_t outputs;
+} frl_dp_place_t_;
+
+/* private: how far the check of a Chk_Cfg has come */
+typedef struct {
+    frl_dp_place_t_ at;
+    frl_dp_place_t_ fault_at; /* the module that no family of its slot fits */
+    uint8_t stage;
+    uint8_t next_family;
+    uint8_t closest_family; /* of those that did not fit */
+    uint8_t closest_reason;
+    uint8_t next_suspect; /* the family that the faulty module may be of, in the wrong slot */
+    uint8_t used_length;  /* of the identifiers, without the empty slots at their end */
+} frl_dp_check_t_;
+
+typedef struct {
+    /* private: bytes first, where a small processor reaches them in one instruction */
+    frl_dp_check_t_ check;
     uint8_t max_inputs;
     uint8_t max_outputs;
     uint8_t reserved_length;
-    uint8_t station_length;
+    uint8_t station_length; /* of its parameters, with the reserved bytes */
     bool wants_parameters;
     uint8_t state;
     bool has_parameters;
@@ -86,6 +104,11 @@ typedef struct {
     uint8_t input_length;
     uint8_t output_length;
     uint8_t parameter_length;
+    uint16_t ident;
+    const frl_dp_chip_t *chip;
+    const frl_dp_device_config_t *config;
+    void *context;
+    const uint8_t *outputs;
     uint8_t parameters[FRL_DP_MAX_PARAMETERS];
 } frl_dp_device_t;
 
@@ -93,6 +116,7 @@ typedef struct {
 frl_status_t frl_dp_device_init(frl_dp_device_t *device, const frl_dp_device_config_t *config,
                                 const frl_dp_chip_t *chip);
 
+/* A long Chk_Cfg is judged a module or two at a time, and each of those polls returns 0. */
 uint32_t frl_dp_device_poll(frl_dp_device_t *device, uint32_t now_us);
 
 frl_dp_state_t frl_dp_device_state(const frl_dp_device_t *device);

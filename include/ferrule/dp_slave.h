@@ -58,27 +58,28 @@ typedef struct {
 typedef struct {
     uint8_t station;
     uint8_t min_tsdr_bits;
-    uint8_t rate;
+    uint8_t rate; /* the number of its bit in a set of rates */
     bool is_searching;
-    bool has_time;
-    bool needs_pause;
-    bool is_for_us;
-    bool has_new_data;
-    uint8_t count;
+    bool has_time;     /* it has been polled, so `rate_trusted_us` is set */
+    bool needs_pause;  /* after damage */
+    bool is_for_us;    /* the telegram that is coming in */
+    bool has_new_data; /* a request's data has overwritten the reply in `frame` */
+    uint8_t count;     /* bytes of the telegram so far */
     uint8_t header_end;
     uint8_t data_end;
     uint8_t sum;
     uint8_t sending;
-    uint8_t unsent;
+    uint8_t unsent; /* bytes at `next` */
     uint8_t header[9];
     uint8_t trailer[2];
     const uint8_t *next;
     const frl_stream_t *uart;
     const frl_dp_slave_config_t *config;
     frl_dp_slave_counters_t *counters;
-    uint32_t byte_us;
-    uint32_t request_us;
-    uint32_t sent_us;
+    uint32_t byte_us;         /* when the last byte came */
+    uint32_t request_us;      /* when the last request for this station ended */
+    uint32_t sent_us;         /* when all that was written has left, or will have */
+    uint32_t rate_trusted_us; /* when the rate was last set, or proved right */
     uint8_t frame[257];
 } frl_dp_link_t_;
 
@@ -92,41 +93,48 @@ typedef struct {
 typedef struct {
     /* private: bytes first, where a small processor reaches them in one instruction */
     uint8_t state;
-    uint8_t events;
-    uint8_t awaited;
+    uint8_t events;  /* a bit for each kind that is yet to be reported */
+    uint8_t awaited; /* the kind of event that needs a verdict */
+    bool is_postponed;
     uint8_t owner;
-    uint8_t faults;
-    uint8_t modes;
-    uint8_t granted;
+    uint8_t faults;  /* as in byte 0 of the diagnosis */
+    uint8_t modes;   /* as in byte 1 */
+    uint8_t granted; /* the status byte of Set_Prm */
     uint8_t groups;
     uint8_t features;
     uint8_t diagnosis_flags;
     uint8_t block_length;
     uint8_t identifier_length;
+    uint8_t asked_length;
     uint8_t output_length;
-    bool is_station_final;
-    bool has_news;
+    bool has_news; /* diagnosis that the owner has not read */
     bool has_next_inputs;
     bool has_held_outputs;
     bool is_master_in_clear;
-    bool is_cleared;
+    bool is_cleared;         /* the application has been told to make its outputs safe */
+    bool has_just_exchanged; /* the state before this one was data exchange */
     bool has_job;
-    uint8_t job_sap;
-    uint8_t job_master;
-    uint8_t job_length;
-    uint8_t last_master;
+    uint8_t request_control;
+    uint8_t request_sap;
+    uint8_t request_master;
+    uint8_t request_length;
+    uint8_t last_master; /* whose request the stored reply answers */
     uint8_t last_fcb;
     uint8_t reply_control;
     uint8_t reply_dsap;
     uint8_t reply_ssap;
+    uint8_t owner_fcb;
+    uint8_t futile_requests; /* of the owner, in a row, that brought nothing forward */
+    bool is_station_final;
     frl_dp_limits_t limits;
     uint16_t ident;
     frl_dp_payload_t_ reply;
     frl_dp_payload_t_ inputs;
     frl_dp_payload_t_ next_inputs;
-    uint8_t *outputs; /* the start of the memory */
+    uint8_t *outputs; /* they come first in the memory */
     uint8_t *held_outputs;
     uint8_t *identifiers;
+    const uint8_t *asked; /* the identifiers of the last Chk_Cfg that was reported */
     uint8_t *blocks;
     size_t memory_size;
     uint32_t watchdog_us;

@@ -142,7 +142,8 @@ typedef enum {
     FRL_DP_EVENT_PARAMETERS,    /* data: the user parameters. Accept or refuse before polling on */
     FRL_DP_EVENT_CONFIGURATION, /* data: the identifiers. Accept or refuse before polling on */
     FRL_DP_EVENT_ADDRESS,       /* data: the bytes of Set_Slave_Add, to be stored */
-    FRL_DP_EVENT_WRONG_IDENT    /* data: the ident of a refused Set_Prm. Not every chip tells */
+    FRL_DP_EVENT_WRONG_IDENT,   /* data: the ident of a refused Set_Prm. Not every chip tells */
+    FRL_DP_EVENT_RESUME         /* only after postpone(): as CONFIGURATION, with the same data */
 } frl_dp_event_kind_t;
 
 typedef struct {
@@ -168,6 +169,10 @@ typedef struct {
      * `flags` are FRL_DP_DIAG_ bits. FRL_ERR_SPACE: longer than the limit. */
     frl_status_t (*set_diagnosis)(void *context, const uint8_t *blocks, size_t length,
                                   unsigned flags);
+    /* Optional, in place of the verdict on a configuration. The chip goes on answering "not ready",
+     * and reports RESUME when it has time to spare. Any other event ends the question.
+     * NULL or false: the verdict is needed before the next poll. */
+    bool (*postpone)(void *context);
 } frl_dp_chip_ops_t;
 
 typedef struct {

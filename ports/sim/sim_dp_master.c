@@ -275,8 +275,9 @@ static void set_driver(const frl_sim_dp_master_t *master, bool on)
 static uint32_t await_turn(frl_sim_dp_master_t *master, uint32_t now_us)
 {
     const uint32_t sync_us =
-        dp_time_left(now_us, master->since_us, bits_us(master, DP_SYNC_BITS + 2));
-    const uint32_t interval_us = dp_time_left(now_us, master->began_us, master->config.interval_us);
+        frl_time_left_us_(now_us - master->since_us, bits_us(master, DP_SYNC_BITS + 2));
+    const uint32_t interval_us =
+        frl_time_left_us_(now_us - master->began_us, master->config.interval_us);
     const bool is_retry = master->attempts_left > 0;
 
     if (master->question != 0 && master->answer_status != FRL_PENDING) {
@@ -306,8 +307,8 @@ static uint32_t await_turn(frl_sim_dp_master_t *master, uint32_t now_us)
 static uint32_t send_request(frl_sim_dp_master_t *master, uint32_t now_us)
 {
     const frl_stream_t *stream = master->stream;
-    const uint32_t left_us = dp_time_left(
-        now_us, master->send_us, bits_us(master, master->request_length * DP_CHARACTER_BITS));
+    const uint32_t left_us = frl_time_left_us_(
+        now_us - master->send_us, bits_us(master, master->request_length * DP_CHARACTER_BITS));
     const bool is_stuck = now_us - master->send_us > UINT32_C(1000000);
 
     if (master->sent < master->request_length) {
@@ -343,7 +344,7 @@ static void give_up(frl_sim_dp_master_t *master)
 
 static uint32_t await_reply(frl_sim_dp_master_t *master, uint32_t now_us)
 {
-    const uint32_t left_us = dp_time_left(now_us, master->since_us, master->config.slot_us);
+    const uint32_t left_us = frl_time_left_us_(now_us - master->since_us, master->config.slot_us);
 
     if (left_us == 0) {
         master->step = STEP_PAUSING;

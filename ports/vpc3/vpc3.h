@@ -59,13 +59,20 @@ typedef struct {
     uint8_t input_length;
     uint8_t output_length;
     uint8_t telegram_length;
+    uint8_t cfg_pointer;
     uint8_t block_length;
     uint8_t diagnosis_flags;
-    bool is_configured;
-    bool is_cleared;
+    bool is_postponed;
+    bool is_configured;   /* the last Chk_Cfg was accepted, and no Set_Prm has come since */
+    bool is_cleared;      /* the application has been told of the master's Clear */
+    bool has_had_outputs; /* since the last Chk_Cfg */
+    bool has_live_outputs;
     bool owes_clear;
     bool owes_diagnosis;
-    bool holds_master;
+    bool holds_master; /* by static diagnosis, until the first inputs are set */
+    bool is_watching;
+    uint32_t watched_since_us;
+    uint32_t patience_us; /* for the master's next step; 0: no limit */
     uint8_t telegram[FRL_DP_MAX_DATA];
     uint8_t outputs[FRL_DP_MAX_DATA];
     uint8_t blocks[FRL_DP_MAX_BLOCKS];

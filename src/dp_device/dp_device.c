@@ -1,4 +1,4 @@
-#include "../core/core_internal.h"
+/* A DP device: judges the start-up that its chip reports, and passes data on. */
 #include "dp_device_internal.h"
 
 /* A request causes three events at most. Past this many, the rest of the firmware gets its turn. */
@@ -6,13 +6,26 @@ enum {
     MAX_EVENTS_PER_POLL = 8
 };
 
+/* In the first reserved parameter byte. A master may set it if the GSD file has Fail_Safe=1. */
+#define RESERVED_FAIL_SAFE 0x40U
+
+void frl_dp_show_reason_(frl_dp_device_t *device, uint8_t slot, uint8_t reason)
+{
+    const uint8_t block[DP_REFUSAL_BLOCK] = {DP_REFUSAL_BLOCK, slot, reason};
+    const bool is_fault = reason != FRL_DP_ACCEPTED;
+
+    (void)device->chip->ops->set_diagnosis(device->chip->context, block,
+                                           is_fault ? sizeof block : 0U,
+                                           is_fault ? FRL_DP_DIAG_FAULT : 0U);
+    device->shows_refusal = false;
+}
+
 static void report_refusal(frl_dp_device_t *device, const frl_dp_refusal_t *refusal)
 {
     const frl_dp_device_config_t *config = device->config;
 
     if (config->description->explains_refusals) {
-        const uint8_t block[DP_REFUSAL_BLOCK] = {DP_REFUSAL_BLOCK, refusal->slot, refusal->reason};
-        (void)frl_dp_device_set_diagnosis(device, block, sizeof block, FRL_DP_DIAG_FAULT);
+        frl_dp_show_reason_(device, refusal->slot, refusal->reason);
         device->shows_refusal = true;
     }
     if (config->on_refusal != NULL) {
@@ -36,8 +49,9 @@ static bool check_parameters(frl_dp_device_t *device, const uint8_t *bytes, size
         return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, (int32_t)*length, (int32_t)least,
                               (int32_t)most);
     }
+    const bool is_fail_safe = (config->description->features & FRL_DP_FAIL_SAFE) != 0;
     for (size_t i = 0; i < reserved; i++) {
-        if (bytes[i] != 0) {
+        if (bytes[i] != 0 && !(i == 0 && bytes[i] == RESERVED_FAIL_SAFE && is_fail_safe)) {
             refusal->offset = (uint8_t)i;
             return frl_dp_refuse_(refusal, FRL_DP_RESERVED_NOT_ZERO, bytes[i], 0, 0);
         }
@@ -53,18 +67,15 @@ static bool check_parameters(frl_dp_device_t *device, const uint8_t *bytes, size
     return refusal->reason == FRL_DP_ACCEPTED;
 }
 
-static bool take_parameters(frl_dp_device_t *device, const frl_dp_event_t *event,
+static void take_parameters(frl_dp_device_t *device, const frl_dp_event_t *event,
                             frl_dp_refusal_t *refusal)
 {
     size_t length = event->length;
 
-    if (!check_parameters(device, event->data, &length, refusal)) {
-        return false;
+    if (check_parameters(device, event->data, &length, refusal)) {
+        frl_copy_(device->parameters, event->data, length);
+        device->parameter_length = (uint8_t)length;
     }
-    frl_copy_(device->parameters, event->data, length);
-    device->parameter_length = (uint8_t)length;
-    device->chip->ops->accept(device->chip->context, 0, 0);
-    return true;
 }
 
 static void say_what_was_expected(frl_dp_device_t *device, frl_dp_refusal_t *refusal)
@@ -79,35 +90,44 @@ static void say_what_was_expected(frl_dp_device_t *device, frl_dp_refusal_t *ref
     }
 }
 
+/* Returns false if the verdict has been postponed. */
 static bool take_configuration(frl_dp_device_t *device, const frl_dp_event_t *event,
                                frl_dp_refusal_t *refusal)
 {
-    const size_t station = device->station_length;
-    const size_t length = device->has_parameters ? device->parameter_length : 0;
-    frl_dp_lengths_t_ lengths;
+    const frl_dp_chip_t *chip = device->chip;
 
     /* A chip may accept a Set_Prm that has no user parameters without asking. */
-    if (length < station) {
-        return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, 0, (int32_t)station,
-                              FRL_DP_MAX_PARAMETERS);
+    if (!device->has_parameters && device->station_length > 0) {
+        (void)frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, 0, device->station_length,
+                             FRL_DP_MAX_PARAMETERS);
+        return true;
     }
     refusal->identifiers = event->data;
     refusal->identifier_length = event->length;
-    if (!frl_dp_check_modules_(device, length - station, refusal, &lengths)) {
+    if (event->kind == FRL_DP_EVENT_CONFIGURATION) {
+        frl_dp_begin_check_(device, event->data, event->length);
+    }
+    while (!frl_dp_continue_check_(device, refusal)) {
+        if (chip->ops->postpone != NULL && chip->ops->postpone(chip->context)) {
+            return false;
+        }
+    }
+    if (refusal->reason != FRL_DP_ACCEPTED) {
         say_what_was_expected(device, refusal);
-        return false;
+        return true;
     }
-    device->input_length = (uint8_t)lengths.inputs;
-    device->output_length = (uint8_t)lengths.outputs;
+    device->input_length = device->check.at.inputs;
+    device->output_length = device->check.at.outputs;
     if (device->shows_refusal) {
-        (void)frl_dp_device_set_diagnosis(device, NULL, 0, 0);
+        frl_dp_show_reason_(device, 0, FRL_DP_ACCEPTED);
     }
-    device->chip->ops->accept(device->chip->context, lengths.inputs, lengths.outputs);
     return true;
 }
 
-static void judge(frl_dp_device_t *device, const frl_dp_event_t *event)
+/* Returns false if the verdict has been postponed. */
+static bool judge(frl_dp_device_t *device, const frl_dp_event_t *event)
 {
+    const frl_dp_chip_t *chip = device->chip;
     frl_dp_refusal_t refusal;
 
     frl_zero_(&refusal, sizeof refusal);
@@ -115,18 +135,25 @@ static void judge(frl_dp_device_t *device, const frl_dp_event_t *event)
         const int32_t ident = device->ident;
         (void)frl_dp_refuse_(&refusal, FRL_DP_WRONG_IDENT, frl_get_u16(event->data), ident, ident);
         report_refusal(device, &refusal);
-        return;
+        return true;
     }
-    device->has_parameters = event->kind == FRL_DP_EVENT_PARAMETERS
-                                 ? take_parameters(device, event, &refusal)
-                                 : take_configuration(device, event, &refusal);
-    if (!device->has_parameters) {
+    if (event->kind == FRL_DP_EVENT_PARAMETERS) {
+        take_parameters(device, event, &refusal);
+    } else if (!take_configuration(device, event, &refusal)) {
+        return false;
+    }
+    device->has_parameters = refusal.reason == FRL_DP_ACCEPTED;
+    if (device->has_parameters) {
+        chip->ops->accept(chip->context, device->input_length, device->output_length);
+    } else {
         report_refusal(device, &refusal);
-        device->chip->ops->refuse(device->chip->context);
+        chip->ops->refuse(chip->context);
     }
+    return true;
 }
 
-static void handle(frl_dp_device_t *device, const frl_dp_event_t *event)
+/* Returns false if that was enough work for one poll. */
+static bool handle(frl_dp_device_t *device, const frl_dp_event_t *event)
 {
     const frl_dp_device_config_t *config = device->config;
 
@@ -144,11 +171,12 @@ static void handle(frl_dp_device_t *device, const frl_dp_event_t *event)
             config->on_state(device->context, event->state);
         }
     } else if (event->kind != FRL_DP_EVENT_ADDRESS) {
-        judge(device, event);
+        return judge(device, event) && event->kind != FRL_DP_EVENT_RESUME;
     } else if (config->on_address != NULL) {
         config->on_address(device->context, event->data[DP_ADDRESS_STATION],
                            event->data[DP_ADDRESS_IS_FINAL] != 0);
     }
+    return true;
 }
 
 uint32_t frl_dp_device_poll(frl_dp_device_t *device, uint32_t now_us)
@@ -159,7 +187,9 @@ uint32_t frl_dp_device_poll(frl_dp_device_t *device, uint32_t now_us)
         if (event.kind == FRL_DP_EVENT_NONE) {
             return wait_us;
         }
-        handle(device, &event);
+        if (!handle(device, &event)) {
+            break;
+        }
     }
     return 0;
 }

@@ -94,10 +94,12 @@ bool frl_dp_refuse_(frl_dp_refusal_t *refusal, uint8_t reason, int32_t got, int3
 
 /* ---- Chk_Cfg (dp_modules.c) ---- */
 
-/* Matches the refusal's identifiers with the modules' parameters, and then shows each module to the
- * application. Fills in the rest of the refusal, or else `lengths`. */
-bool frl_dp_check_modules_(const frl_dp_device_t *device, size_t parameter_length,
-                           frl_dp_refusal_t *refusal, frl_dp_lengths_t_ *lengths);
+/* Starts to check these identifiers against the device's parameters. */
+void frl_dp_begin_check_(frl_dp_device_t *device, const uint8_t *identifiers, size_t length);
+
+/* Goes on for a short while, with the identifiers that the refusal has. Returns true at the end:
+ * then the refusal is filled in, or its reason is FRL_DP_ACCEPTED and `check.at` has the totals. */
+bool frl_dp_continue_check_(frl_dp_device_t *device, frl_dp_refusal_t *refusal);
 
 /* ---- The device (dp_device.c) ---- */
 
@@ -106,6 +108,9 @@ bool frl_dp_check_modules_(const frl_dp_device_t *device, size_t parameter_lengt
  * `wants_parameters`. Of `config`, only the description and the callbacks count. */
 frl_status_t frl_dp_device_start_(frl_dp_device_t *device, const frl_dp_chip_t *chip,
                                   const frl_dp_setup_t *setup);
+
+/* Sets the diagnosis `03 slot reason` as a fault. FRL_DP_ACCEPTED ends the fault. */
+void frl_dp_show_reason_(frl_dp_device_t *device, uint8_t slot, uint8_t reason);
 
 /* The modules' parameters in slot order, until on_parameters is next called. */
 static inline const uint8_t *dp_module_parameters(const frl_dp_device_t *device)

@@ -1,5 +1,4 @@
 /* Families of modules: their identifiers, their slots, and what they add up to. */
-#include "../core/core_internal.h"
 #include "dp_device_internal.h"
 
 void frl_dp_identify_(const frl_dp_family_t *family, unsigned size,

@@ -1,5 +1,4 @@
 /* Refusals in words. */
-#include "../core/core_internal.h"
 #include "dp_device_internal.h"
 
 enum {

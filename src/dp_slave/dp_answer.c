@@ -1,8 +1,7 @@
 /* Which reply a request gets, and the retry rule. */
-#include "../core/core_internal.h"
 #include "dp_services.h"
 
-/* In `reply_control`, where a telegram's own control byte never has the top bit. */
+/* Stands for the one-byte acknowledgement, which has no control byte. No control byte equals it. */
 enum {
     ACKNOWLEDGE = DP_SC
 };
@@ -62,7 +61,7 @@ static uint8_t answer_exchange(frl_dp_slave_t *slave, uint8_t length)
     if (!slave->has_news) {
         return ACKNOWLEDGE;
     }
-    /* An acknowledgement has no priority, so the news needs a byte to travel with. */
+    /* Only a reply with data can announce new diagnosis, so send a dummy byte. */
     slave->reply.bytes[0] = 0;
     slave->reply.length = 1;
     return DP_REPLY_DATA_HIGH;
@@ -129,21 +128,20 @@ static void send_reply(frl_dp_slave_t *slave, uint8_t master, uint8_t control)
     dp_link_reply(link, telegram, header.length);
 }
 
+/* A master that has given a request up may ask for another service with the same count bit. */
 static bool is_retry(frl_dp_slave_t *slave, const frl_dp_header_t_ *request)
 {
-    /* A reply that another telegram's data has overwritten was to a request that only reads, and
-     * can be made again. */
+    /* Replies to the services that only read lie in the link. If a broadcast has overwritten one,
+     * it is made again. */
     const bool is_overwritten =
         slave->link.has_new_data && slave->reply.bytes == dp_link_data(&slave->link);
-    return (request->control & DP_FC_FCV) && request->source == slave->last_master &&
-           (request->control & DP_FC_FCB) == slave->last_fcb && !is_overwritten;
+    return (request->control & DP_FC_FCV) && (request->control & DP_FC_FCB) == slave->last_fcb &&
+           request->source == slave->last_master && request->dsap == slave->reply_ssap &&
+           !is_overwritten;
 }
 
 static void answer_in_sequence(frl_dp_slave_t *slave, const frl_dp_header_t_ *request)
 {
-    if (request->source == slave->owner) {
-        slave->fed_us = slave->link.request_us;
-    }
     if (is_retry(slave, request)) {
         slave->counters.retries++;
     } else {
@@ -161,9 +159,10 @@ void frl_dp_answer_(frl_dp_slave_t *slave, const frl_dp_header_t_ *request)
 {
     const unsigned function = request->control & DP_FC_FUNCTION;
 
-    slave->job_sap = request->dsap;
-    slave->job_master = request->source;
-    slave->job_length = request->data_length;
+    slave->request_control = request->control;
+    slave->request_sap = request->dsap;
+    slave->request_master = request->source;
+    slave->request_length = request->data_length;
     if (function == DP_SDN_LOW || function == DP_SDN_HIGH) {
         slave->has_job = request->dsap == DP_SAP_GLOBAL_CONTROL;
     } else if (request->destination == DP_BROADCAST) {

@@ -85,19 +85,18 @@ frl_status_t frl_dp_link_init_(frl_dp_link_t_ *link, const frl_stream_t *uart,
     return step_down(link);
 }
 
-/* While searching, `request_us` is when the present rate was set. */
 void frl_dp_link_search_(frl_dp_link_t_ *link, uint32_t now_us, bool may_lose, uint32_t *wait_us)
 {
     if (!link->has_time) {
         link->has_time = true;
-        link->request_us = now_us;
+        link->rate_trusted_us = now_us;
     }
     if (!has_several_rates(link) || !(link->is_searching || may_lose)) {
         return;
     }
     const uint32_t limit_us =
         link->is_searching ? frl_dp_bits_us_(link, TRY_BITS) + TRY_US : LOST_AFTER_US;
-    const uint32_t left_us = dp_time_left(now_us, link->request_us, limit_us);
+    const uint32_t left_us = frl_time_left_us_(now_us - link->rate_trusted_us, limit_us);
     dp_wake_within(wait_us, left_us);
     if (left_us > 0) {
         return;
@@ -108,5 +107,5 @@ void frl_dp_link_search_(frl_dp_link_t_ *link, uint32_t now_us, bool may_lose, u
         link->count = 0;
     }
     link->is_searching = true;
-    link->request_us = now_us;
+    link->rate_trusted_us = now_us;
 }

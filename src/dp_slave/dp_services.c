@@ -1,8 +1,10 @@
 /* What each service changes: the state machine of a DP-V0 slave. */
 #include "dp_services.h"
-#include "../core/core_internal.h"
 
 #define WATCHDOG_UNIT_US UINT32_C(10000)
+
+/* Twice the most retries that a master can be set to. */
+#define MAX_FUTILE_REQUESTS 30U
 
 void frl_dp_sample_inputs_(frl_dp_slave_t *slave)
 {
@@ -38,7 +40,8 @@ void frl_dp_enter_(frl_dp_slave_t *slave, frl_dp_state_t state)
         return;
     }
     slave->is_cleared = false;
-    if (slave->state == FRL_DP_DATA_EXCHANGE) {
+    slave->has_just_exchanged = slave->state == FRL_DP_DATA_EXCHANGE;
+    if (slave->has_just_exchanged) {
         clear_outputs(slave);
     }
     slave->is_master_in_clear = false;
@@ -51,11 +54,37 @@ void frl_dp_leave_(frl_dp_slave_t *slave, uint8_t faults)
 {
     frl_dp_enter_(slave, FRL_DP_WAIT_PRM);
     slave->owner = DP_NO_MASTER;
+    slave->last_master = DP_NO_MASTER; /* or a late retry would get the stored inputs */
     slave->modes = 0;
     slave->faults = faults;
 }
 
-/* Data exchange ends before the application sees another set-up. */
+/* A master shows that it hears the slave by toggling the count bit. One that only repeats itself
+ * has the slave down as lost, and must not keep the last outputs alive. One that waits for data
+ * exchange without sending Chk_Cfg would wait for ever. Both are asked for a new start-up. */
+void frl_dp_note_owner_(frl_dp_slave_t *slave)
+{
+    const unsigned control = slave->request_control;
+    const bool is_data = slave->request_sap == DP_NO_SAP;
+    const bool is_exchanging = slave->state == FRL_DP_DATA_EXCHANGE;
+    const bool is_new = control & DP_FC_FCV ? (control & DP_FC_FCB) != slave->owner_fcb : is_data;
+
+    slave->owner_fcb = control & DP_FC_FCB;
+    if (is_new || !is_exchanging) {
+        slave->fed_us = slave->link.request_us;
+    }
+    if (is_exchanging ? is_new : slave->is_postponed) {
+        slave->futile_requests = 0;
+    } else {
+        slave->futile_requests++;
+    }
+    /* Data_Exchange after a Set_Prm: the master has changed parameters live, with no Chk_Cfg. */
+    if (slave->futile_requests > MAX_FUTILE_REQUESTS || (is_data && slave->has_just_exchanged)) {
+        frl_dp_leave_(slave, 0);
+    }
+}
+
+/* Data exchange ends first, so that the application judges with its outputs safe. */
 static void ask_application(frl_dp_slave_t *slave, frl_dp_event_kind_t question)
 {
     if (slave->state == FRL_DP_DATA_EXCHANGE) {
@@ -81,7 +110,8 @@ void frl_dp_take_parameters_(frl_dp_slave_t *slave)
     const uint8_t *data = dp_link_data(&slave->link);
 
     frl_dp_enter_(slave, FRL_DP_WAIT_CFG);
-    slave->owner = slave->job_master;
+    slave->owner = slave->request_master;
+    slave->futile_requests = 0;
     slave->faults = 0;
     slave->granted = data[DP_PRM_STATUS];
     slave->groups = data[DP_PRM_GROUPS];
@@ -111,7 +141,7 @@ static void lock(frl_dp_slave_t *slave, const uint8_t *data)
 
 static void set_parameters(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    if (slave->job_length < DP_PRM_USER) {
+    if (slave->request_length < DP_PRM_USER) {
         frl_dp_leave_(slave, DP_DIAG0_PRM_FAULT);
     } else if (data[DP_PRM_STATUS] & DP_PRM_UNLOCK) {
         frl_dp_leave_(slave, 0);
@@ -122,17 +152,20 @@ static void set_parameters(frl_dp_slave_t *slave, const uint8_t *data)
     }
 }
 
+/* The configuration that is in force, or is being judged, needs no second verdict. */
 static void check_configuration(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    if (slave->state != FRL_DP_DATA_EXCHANGE || slave->job_length != slave->identifier_length ||
-        !frl_dp_are_equal_(data, slave->identifiers, slave->job_length)) {
+    const bool is_known = slave->state == FRL_DP_DATA_EXCHANGE || slave->is_postponed;
+
+    if (!is_known || slave->request_length != slave->asked_length ||
+        !frl_dp_are_equal_(data, slave->asked, slave->request_length)) {
         ask_application(slave, FRL_DP_EVENT_CONFIGURATION);
     }
 }
 
 static void exchange_data(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    if (slave->is_master_in_clear || slave->job_length != slave->output_length) {
+    if (slave->is_master_in_clear || slave->request_length != slave->output_length) {
         clear_outputs(slave);
     } else if (slave->modes & DP_DIAG1_SYNC) {
         frl_copy_(slave->held_outputs, data, slave->output_length);
@@ -184,7 +217,7 @@ static void obey_control(frl_dp_slave_t *slave, unsigned command, unsigned group
 
 static void set_address(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    if (slave->job_length >= DP_ADDRESS_USER && !slave->is_station_final &&
+    if (slave->request_length >= DP_ADDRESS_USER && !slave->is_station_final &&
         frl_get_u16(data + DP_ADDRESS_IDENT) == slave->ident &&
         data[DP_ADDRESS_STATION] < FRL_DP_DEFAULT_STATION) {
         slave->link.station = data[DP_ADDRESS_STATION];
@@ -197,14 +230,14 @@ static void set_address(frl_dp_slave_t *slave, const uint8_t *data)
 void frl_dp_do_job_(frl_dp_slave_t *slave)
 {
     const uint8_t *data = dp_link_data(&slave->link);
-    const bool is_owner = slave->job_master == slave->owner;
+    const bool is_owner = slave->request_master == slave->owner;
     const bool is_exchanging = is_owner && slave->state == FRL_DP_DATA_EXCHANGE;
-    const uint8_t sap = slave->job_sap;
+    const uint8_t sap = slave->request_sap;
 
     slave->has_job = false;
     if (sap == DP_NO_SAP && is_exchanging) {
         exchange_data(slave, data);
-    } else if (sap == DP_SAP_GLOBAL_CONTROL && is_exchanging && slave->job_length == 2) {
+    } else if (sap == DP_SAP_GLOBAL_CONTROL && is_exchanging && slave->request_length == 2) {
         obey_control(slave, data[0], data[1]);
     } else if (sap == DP_SAP_SET_PRM && (is_owner || slave->owner == DP_NO_MASTER)) {
         set_parameters(slave, data);

@@ -1,5 +1,6 @@
 /* The software slave works on a request in two steps. It answers first, from what is ready. What
- * the request changes, its job, is done once the reply has left, when there is time. */
+ * the request changes, its job, is done once the reply has left, when there is time. A request
+ * whose reply is dropped changes nothing. */
 #ifndef FRL_DP_SERVICES_H
 #define FRL_DP_SERVICES_H
 
@@ -16,6 +17,9 @@ void frl_dp_answer_(frl_dp_slave_t *slave, const frl_dp_header_t_ *request);
 
 /* Makes the inputs that were set last the ones that masters get. */
 void frl_dp_sample_inputs_(frl_dp_slave_t *slave);
+
+/* The reply to a DP request of the owner has begun: feeds the watchdog, or gives the owner up. */
+void frl_dp_note_owner_(frl_dp_slave_t *slave);
 
 void frl_dp_do_job_(frl_dp_slave_t *slave);
 

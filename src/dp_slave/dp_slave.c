@@ -1,8 +1,8 @@
 /* The software slave as a DP chip. */
-#include "../core/core_internal.h"
 #include "dp_services.h"
 
-/* Data_Exchange has no SAPs. One byte more is for the news of a slave without inputs. */
+/* Each input buffer has room to become a reply, which has no SAPs. One byte more is for the dummy
+ * byte of a slave without inputs. */
 enum {
     INPUT_HEADER = DP_MAX_HEADER - 2,
     INPUT_ROOM = INPUT_HEADER + DP_TRAILER + 1
@@ -18,10 +18,10 @@ static bool lay_out_memory(frl_dp_slave_t *slave, const frl_dp_setup_t *setup)
         slave->memory_size) {
         return false;
     }
-    slave->held_outputs = slave->outputs + limits->outputs;
-    slave->identifiers = slave->held_outputs + held_size;
+    slave->identifiers = slave->outputs + limits->outputs;
     slave->blocks = slave->identifiers + limits->identifiers;
-    slave->inputs.bytes = slave->blocks + limits->blocks + INPUT_HEADER;
+    slave->held_outputs = slave->blocks + limits->blocks;
+    slave->inputs.bytes = slave->held_outputs + held_size + INPUT_HEADER;
     slave->next_inputs.bytes = slave->inputs.bytes + input_size;
     return true;
 }
@@ -40,8 +40,8 @@ static frl_status_t start(void *context, const frl_dp_setup_t *setup)
     frl_dp_leave_(slave, 0);
     slave->events = 0;
     slave->awaited = FRL_DP_EVENT_NONE;
+    slave->is_postponed = false;
     slave->has_job = false;
-    slave->last_master = DP_NO_MASTER;
     slave->diagnosis_flags = 0;
     slave->block_length = 0;
     slave->link.station = setup->station;
@@ -67,8 +67,9 @@ static void refuse(void *context)
 
 static void take_configuration(frl_dp_slave_t *slave, uint8_t input_length, uint8_t output_length)
 {
-    slave->identifier_length = slave->job_length;
-    frl_copy_(slave->identifiers, dp_link_data(&slave->link), slave->job_length);
+    slave->identifier_length = slave->asked_length;
+    frl_copy_(slave->identifiers, slave->asked, slave->asked_length);
+    slave->asked = slave->identifiers;
     slave->output_length = output_length;
     frl_zero_(slave->outputs, output_length);
     slave->inputs.length = input_length;
@@ -87,12 +88,29 @@ static void accept(void *context, size_t input_length, size_t output_length)
         frl_dp_take_parameters_(slave);
     } else if (slave->awaited == FRL_DP_EVENT_CONFIGURATION &&
                input_length <= slave->limits.inputs && output_length <= slave->limits.outputs &&
-               slave->job_length <= slave->limits.identifiers) {
+               slave->asked_length <= slave->limits.identifiers) {
         take_configuration(slave, (uint8_t)input_length, (uint8_t)output_length);
     } else {
         refuse(slave);
     }
     slave->awaited = FRL_DP_EVENT_NONE;
+}
+
+/* The next telegram overwrites the identifiers in the link. They move to the buffers at the end of
+ * the memory, which only data exchange uses. */
+static bool postpone(void *context)
+{
+    frl_dp_slave_t *slave = context;
+    uint8_t *spare = slave->held_outputs;
+    const size_t room = slave->memory_size - (size_t)(spare - slave->outputs);
+
+    slave->is_postponed =
+        slave->awaited == FRL_DP_EVENT_CONFIGURATION && slave->asked_length <= room;
+    if (slave->is_postponed && slave->asked != spare) {
+        frl_copy_(spare, slave->asked, slave->asked_length);
+        slave->asked = spare;
+    }
+    return slave->is_postponed;
 }
 
 /* The reply is made ready here, beside the one that may be on the wire or needed for a retry. */
@@ -126,7 +144,7 @@ static frl_status_t set_diagnosis(void *context, const uint8_t *blocks, size_t l
 static void describe(frl_dp_slave_t *slave, frl_dp_event_t *event)
 {
     event->data = dp_link_data(&slave->link);
-    event->length = slave->job_length;
+    event->length = slave->request_length;
     if (event->kind == FRL_DP_EVENT_OUTPUTS || event->kind == FRL_DP_EVENT_CLEAR) {
         event->data = slave->outputs;
         event->length = slave->output_length;
@@ -138,10 +156,13 @@ static void describe(frl_dp_slave_t *slave, frl_dp_event_t *event)
         event->length = 2;
     } else if (event->kind == FRL_DP_EVENT_STATE) {
         event->length = 0;
+    } else if (event->kind == FRL_DP_EVENT_CONFIGURATION) {
+        slave->asked = event->data;
+        slave->asked_length = slave->request_length;
     }
-    if (event->kind == FRL_DP_EVENT_PARAMETERS || event->kind == FRL_DP_EVENT_CONFIGURATION) {
-        slave->awaited = (uint8_t)event->kind;
-    }
+    const bool is_question =
+        event->kind == FRL_DP_EVENT_PARAMETERS || event->kind == FRL_DP_EVENT_CONFIGURATION;
+    slave->awaited = (uint8_t)(is_question ? event->kind : FRL_DP_EVENT_NONE);
 }
 
 /* Events that are due together come in the order of their kinds. */
@@ -160,30 +181,50 @@ static void next_event(frl_dp_slave_t *slave, frl_dp_event_t *event)
 static void watch_master(frl_dp_slave_t *slave, uint32_t now_us, uint32_t *wait_us)
 {
     if (slave->modes & DP_DIAG1_WATCHDOG) {
-        const uint32_t left_us = dp_time_left(now_us, slave->fed_us, slave->watchdog_us);
+        const uint32_t left_us = frl_time_left_us_(now_us - slave->fed_us, slave->watchdog_us);
         dp_wake_within(wait_us, left_us);
         if (left_us == 0) {
             slave->counters.watchdogs++;
-            slave->last_master = DP_NO_MASTER; /* or a late retry would get old inputs */
             frl_dp_leave_(slave, 0);
         }
     }
+}
+
+/* The master has stopped waiting. If it asks again, that is a new request. */
+static void forget_job(frl_dp_slave_t *slave)
+{
+    if (slave->has_job) {
+        slave->has_job = false;
+        slave->last_master = DP_NO_MASTER;
+    }
+}
+
+static bool is_dp_request_of_owner(const frl_dp_slave_t *slave)
+{
+    const unsigned function = slave->request_control & DP_FC_FUNCTION;
+    return slave->request_master == slave->owner &&
+           (function == DP_SRD_LOW || function == DP_SRD_HIGH);
 }
 
 static void serve(frl_dp_slave_t *slave, uint32_t now_us, uint32_t *wait_us)
 {
     frl_dp_link_t_ *link = &slave->link;
     frl_dp_header_t_ request;
-    const bool is_listening = link->sending == DP_LINK_LISTENING;
+    const unsigned before = link->sending;
 
-    if (frl_dp_link_receive_(link, now_us, is_listening, &request, wait_us)) {
+    if (frl_dp_link_receive_(link, now_us, before == DP_LINK_LISTENING, &request, wait_us)) {
         frl_dp_answer_(slave, &request);
-    } else if (is_listening) {
+    } else if (before == DP_LINK_LISTENING) {
         frl_dp_link_search_(link, now_us, !(slave->modes & DP_DIAG1_WATCHDOG), wait_us);
         return;
+    } else if (link->sending == DP_LINK_LISTENING) {
+        forget_job(slave);
     }
     if (link->sending != DP_LINK_LISTENING) {
         frl_dp_link_send_(link, now_us, wait_us);
+        if (before == DP_LINK_PAUSING && link->sending != before && is_dp_request_of_owner(slave)) {
+            frl_dp_note_owner_(slave);
+        }
     }
     if (link->sending == DP_LINK_LISTENING) {
         *wait_us = 0; /* the next request may be waiting */
@@ -199,24 +240,34 @@ static uint32_t poll(void *context, uint32_t now_us, frl_dp_event_t *event)
     uint32_t wait_us = FRL_FOREVER;
 
     event->kind = FRL_DP_EVENT_NONE;
-    refuse(slave); /* no verdict is no consent */
+    if (slave->awaited != FRL_DP_EVENT_NONE && !slave->is_postponed) {
+        refuse(slave); /* the application did not accept it, so it is refused */
+    }
     if (slave->events == 0 && slave->blocks != NULL) {
         watch_master(slave, now_us, &wait_us);
         serve(slave, now_us, &wait_us);
     }
     if (slave->events != 0) {
         next_event(slave, event);
-        wait_us = 0;
+    } else if (slave->is_postponed && dp_link_is_idle(&slave->link)) {
+        event->kind = FRL_DP_EVENT_RESUME;
+        event->data = slave->asked;
+        event->length = slave->asked_length;
     }
     event->state = (frl_dp_state_t)slave->state;
-    return wait_us;
+    if (event->kind == FRL_DP_EVENT_NONE) {
+        return wait_us;
+    }
+    slave->is_postponed = false;
+    return 0;
 }
 
 frl_status_t frl_dp_slave_init(frl_dp_slave_t *slave, const frl_stream_t *uart,
                                const frl_dp_slave_config_t *config, uint8_t *memory,
                                size_t memory_size)
 {
-    static const frl_dp_chip_ops_t ops = {start, poll, accept, refuse, set_inputs, set_diagnosis};
+    static const frl_dp_chip_ops_t ops = {start,      poll,          accept,  refuse,
+                                          set_inputs, set_diagnosis, postpone};
 
     if (slave == NULL || memory == NULL) {
         return FRL_ERR_ARGUMENT;

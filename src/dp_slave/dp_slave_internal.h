@@ -4,13 +4,14 @@
 #define FRL_DP_SLAVE_INTERNAL_H
 
 #include "../codec/codec_internal.h"
+#include "../core/core_internal.h"
 
 #include <ferrule/dp_slave.h>
 
 /* frl_dp_link_t_.sending */
 enum {
     DP_LINK_LISTENING = 0,
-    DP_LINK_PAUSING,
+    DP_LINK_PAUSING, /* a reply is ready, and waits for min Tsdr */
     DP_LINK_SENDING
 };
 
@@ -20,11 +21,10 @@ static inline uint8_t *dp_link_data(frl_dp_link_t_ *link)
     return link->frame + DP_MAX_HEADER;
 }
 
-/* What is left of a time that began at `since_us`. */
-static inline uint32_t dp_time_left(uint32_t now_us, uint32_t since_us, uint32_t duration_us)
+/* No telegram is coming in, and no reply is waiting or going out. */
+static inline bool dp_link_is_idle(const frl_dp_link_t_ *link)
 {
-    const uint32_t elapsed_us = now_us - since_us;
-    return elapsed_us < duration_us ? duration_us - elapsed_us : 0;
+    return link->count == 0 && link->sending == DP_LINK_LISTENING;
 }
 
 static inline void dp_wake_within(uint32_t *wait_us, uint32_t limit_us)
@@ -47,7 +47,8 @@ uint32_t frl_dp_bits_us_(const frl_dp_link_t_ *link, unsigned bits);
 void frl_dp_link_search_(frl_dp_link_t_ *link, uint32_t now_us, bool may_lose, uint32_t *wait_us);
 
 /* Reads up to the end of an intact request for this station, and then returns true. Without
- * `may_take`, it stops before the data of such a request, and only skips other telegrams. */
+ * `may_take`, it stops before the data of such a request, and only skips other telegrams. It drops
+ * a reply that is still pausing when the next telegram begins. */
 bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
                           frl_dp_header_t_ *request, uint32_t *wait_us);
 

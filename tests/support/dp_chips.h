@@ -11,6 +11,7 @@
 #ifndef DP_CHIPS_H
 #define DP_CHIPS_H
 
+#include "sim.h"
 #include "testing.h"
 #include "vpc3_model.h"
 
@@ -26,6 +27,9 @@ int with_vpc3(void **state);
 /* Powers up the chip that the test was listed with, with room for any device. There is one such
  * chip at a time: a second call is a power cycle. */
 const frl_dp_chip_t *dp_chip_on(void **state, const frl_stream_t *uart, uint32_t baud);
+
+/* After dp_chip_on(), once for each simulation: a VPC3+ goes on while its processor stalls. */
+void dp_chip_run_apart(void **state, frl_sim_t *sim, frl_sim_task_t *processor);
 
 bool dp_chip_is_vpc3(void **state);
 

@@ -304,7 +304,7 @@ uint32_t vpc3_model_poll(vpc3_model_t *model, uint32_t now_us)
 
     vpc3_model_swap_diagnosis(model);
     if (model->watchdog_us != 0) {
-        wait_us = dp_time_left(now_us, model->fed_us, model->watchdog_us);
+        wait_us = frl_time_left_us_(now_us - model->fed_us, model->watchdog_us);
         if (wait_us == 0) {
             vpc3_model_leave(model, 0);
             model->last_master = DP_NO_MASTER;

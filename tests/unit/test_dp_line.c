@@ -179,11 +179,10 @@ static void reply_is_dropped_if_the_master_has_gone_on(void **state)
     (void)inject(inject(0, OUTPUTS, 0) + 2000, "68 05 05 68 0B 03 7D AA 55 8A 16", 0);
     assert_int_equal(replies_to_injected(), 1);
     assert_int_equal(dp_bench.sim.violations, 0);
-    assert_int_equal(slave.counters.retries, 1);
     assert_log("[outputs AA 55]");
 }
 
-static void request_that_was_read_too_late_gets_no_reply(void **state)
+static void request_that_was_read_too_late_is_neither_answered_nor_carried_out(void **state)
 {
     (void)state;
     bring_up(plain, 0);
@@ -195,7 +194,7 @@ static void request_that_was_read_too_late_gets_no_reply(void **state)
         (void)frl_dp_device_poll(&dp_bench.device, now_us + later_us);
     }
     assert_int_equal(replies_to_injected(), 0);
-    assert_log("[outputs AA 55]");
+    assert_log("");
 }
 
 static void driver_is_released_within_a_bit_of_the_last_stop_bit(void **state)
@@ -380,7 +379,7 @@ int main(void)
         cmocka_unit_test(services_that_dp_does_not_use_get_rs),
         cmocka_unit_test(reply_waits_for_min_tsdr_and_no_longer),
         cmocka_unit_test(reply_is_dropped_if_the_master_has_gone_on),
-        cmocka_unit_test(request_that_was_read_too_late_gets_no_reply),
+        cmocka_unit_test(request_that_was_read_too_late_is_neither_answered_nor_carried_out),
         cmocka_unit_test(driver_is_released_within_a_bit_of_the_last_stop_bit),
         cmocka_unit_test(every_kind_of_port_is_served),
         cmocka_unit_test(bursts_need_a_longer_gap),

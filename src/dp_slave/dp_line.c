@@ -1,5 +1,11 @@
-/* Cuts the bytes of the line into telegrams. It never reads past the end of one, and sums the data
- * as it arrives, so that little is left to do after the last byte. */
+/* The slave's end of the line.
+ *
+ * Receiving cuts the bytes into telegrams. It never reads past the end of one, and sums the data as
+ * it arrives, so that little is left to do after the last byte.
+ *
+ * A reply first waits for min Tsdr. If the line shows meanwhile that the master has gone on, the
+ * reply is dropped. That is also what happens to the requests that pile up during a stall: each but
+ * the last has another telegram behind it. */
 #include "dp_slave_internal.h"
 
 enum {
@@ -10,7 +16,25 @@ enum {
 #define LINE_ERRORS (FRL_RX_PARITY | FRL_RX_FRAMING | FRL_RX_OVERRUN)
 #define RETRY_PORT_US UINT32_C(100000)
 
-/* Nothing can be trusted until the pause that precedes the next request. */
+/* The longest telegram takes 0.3 s at the lowest rate, and no master waits as long for its reply.
+ */
+#define REPLY_LIMIT_US UINT32_C(1000000)
+
+static uint32_t longest_gap_us(const frl_dp_link_t_ *link)
+{
+    return link->config->gap_us != 0 ? link->config->gap_us : frl_dp_bits_us_(link, DP_SYNC_BITS);
+}
+
+static void drop_waiting_reply(frl_dp_link_t_ *link)
+{
+    if (link->sending == DP_LINK_PAUSING) {
+        link->sending = DP_LINK_LISTENING;
+    }
+}
+
+/* ---- Receiving ---- */
+
+/* After damage the start of the next telegram is unknown. Only a pause on the line shows it. */
 static void lose_step(frl_dp_link_t_ *link)
 {
     if (!link->needs_pause) {
@@ -33,10 +57,9 @@ static void watch_silence(frl_dp_link_t_ *link, uint32_t now_us, uint32_t *wait_
     if (link->count == 0 && !link->needs_pause) {
         return;
     }
-    const bool has_own_gap = link->count > 0 && link->config->gap_us != 0;
     const uint32_t limit_us =
-        has_own_gap ? link->config->gap_us : frl_dp_bits_us_(link, DP_SYNC_BITS);
-    const uint32_t left_us = dp_time_left(now_us, link->byte_us, limit_us);
+        link->count > 0 ? longest_gap_us(link) : frl_dp_bits_us_(link, DP_SYNC_BITS);
+    const uint32_t left_us = frl_time_left_us_(now_us - link->byte_us, limit_us);
     if (left_us == 0) {
         end_by_silence(link);
     } else {
@@ -80,10 +103,7 @@ static void take_header(frl_dp_link_t_ *link, frl_dp_header_t_ *header)
         lose_step(link);
         return;
     }
-    if (link->sending == DP_LINK_PAUSING) {
-        /* The bus has gone on to the next telegram, so the reply is late and would collide. */
-        link->sending = DP_LINK_LISTENING;
-    }
+    drop_waiting_reply(link);
     if (status == FRL_OK) {
         link->data_end = (uint8_t)(header->header_length + header->data_length);
         link->sum = header->sum;
@@ -105,10 +125,11 @@ static bool take_trailer(frl_dp_link_t_ *link, uint32_t now_us, frl_dp_header_t_
     }
     link->count = 0;
     if (link->is_for_us || link->is_searching) {
-        link->request_us = now_us;
+        link->rate_trusted_us = now_us;
         link->is_searching = false;
     }
     if (link->is_for_us) {
+        link->request_us = now_us;
         link->counters->requests++;
         (void)frl_dp_read_header_(link->header, link->header_end, request);
     }
@@ -156,6 +177,10 @@ bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
             return false;
         }
         link->byte_us = now_us;
+        /* One stray byte may be a glitch as the line turns round. More are a damaged telegram. */
+        if ((link->needs_pause && count > 0) || (events & FRL_RX_OVERRUN)) {
+            drop_waiting_reply(link);
+        }
         if (events & LINE_ERRORS) {
             lose_step(link);
         } else if (count > 0 && !link->needs_pause && take(link, place, count, now_us, request)) {
@@ -167,4 +192,75 @@ bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
     }
     *wait_us = 0;
     return false;
+}
+
+/* ---- Sending ---- */
+
+static void set_driver(const frl_dp_link_t_ *link, bool on)
+{
+    if (link->uart->ops->set_driver != NULL) {
+        link->uart->ops->set_driver(link->uart->context, on);
+    }
+}
+
+static void write_more(frl_dp_link_t_ *link, uint32_t now_us)
+{
+    const size_t count = link->uart->ops->write(link->uart->context, link->next, link->unsent);
+    link->next += count;
+    link->unsent = (uint8_t)(link->unsent - count);
+    link->sent_us = now_us + frl_us_after_(now_us, link->sent_us) +
+                    frl_dp_bits_us_(link, (unsigned)count * DP_CHARACTER_BITS);
+    if (link->unsent == 0 && link->uart->ops->is_sent == NULL) {
+        /* The writing came a little later than `now_us`, and the port cannot tell by how much. */
+        link->sent_us += frl_dp_bits_us_(link, DP_CHARACTER_BITS);
+    }
+}
+
+/* 0 once the reply has left; otherwise when to look again. */
+static uint32_t time_to_send(const frl_dp_link_t_ *link, uint32_t now_us)
+{
+    const frl_stream_t *uart = link->uart;
+    const uint32_t left_us = frl_us_after_(now_us, link->sent_us);
+
+    if (link->unsent > 0) {
+        return frl_dp_bits_us_(link, DP_CHARACTER_BITS / 2);
+    }
+    if (uart->ops->is_sent == NULL) {
+        return left_us;
+    }
+    if (uart->ops->is_sent(uart->context)) {
+        return 0;
+    }
+    return left_us > 0 ? left_us : frl_dp_bits_us_(link, 1);
+}
+
+void frl_dp_link_send_(frl_dp_link_t_ *link, uint32_t now_us, uint32_t *wait_us)
+{
+    const uint32_t age_us = now_us - link->request_us;
+
+    if (link->sending == DP_LINK_PAUSING) {
+        /* A UART reports a byte in the middle of its stop bit: hence one bit more. */
+        const uint32_t pause_us = frl_dp_bits_us_(link, link->min_tsdr_bits + 1U);
+        if (age_us < pause_us) {
+            dp_wake_within(wait_us, pause_us - age_us);
+            return;
+        }
+        link->sending = DP_LINK_SENDING;
+        link->sent_us = now_us;
+        set_driver(link, true);
+    } else if (frl_us_after_(link->sent_us, now_us) > longest_gap_us(link)) {
+        link->unsent = 0; /* a stall has cut the reply off, and the rest would only collide */
+    }
+    if (age_us < REPLY_LIMIT_US) {
+        if (link->unsent > 0) {
+            write_more(link, now_us);
+        }
+        const uint32_t left_us = time_to_send(link, now_us);
+        if (left_us > 0) {
+            dp_wake_within(wait_us, left_us);
+            return;
+        }
+    }
+    set_driver(link, false);
+    link->sending = DP_LINK_LISTENING;
 }
