@@ -14,4 +14,8 @@ const frl_gsd_product_t breaker_product = {
     .model = "Example breaker",
     .ident = BREAKER_DP_IDENT,
     .rates = FRL_DP_UP_TO(FRL_DP_187500),
+    /* For the program on a PC, where a USB adapter alone takes a millisecond each way: this is 4 ms
+     * at the highest rate. Firmware can leave both at their defaults. */
+    .max_tsdr_bits = 800,
+    .min_interval_us = 5000,
 };

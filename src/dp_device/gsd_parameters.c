@@ -2,6 +2,8 @@
  * takes a number for each repetition, and for each size if its range depends on that. */
 #include "gsd_writer.h"
 
+#define MAX_LISTED_VALUES 16U
+
 /* A layout, with the sizes that it comes in. */
 typedef struct {
     const frl_dp_layout_t *layout;
@@ -122,6 +124,32 @@ static void write_type(frl_gsd_writer_t_ *writer, const frl_dp_field_t *field)
     }
 }
 
+static void write_range(frl_gsd_writer_t_ *writer, int32_t min, int32_t max)
+{
+    frl_gsd_number_(writer, min);
+    frl_gsd_put_(writer, "-");
+    frl_gsd_number_(writer, max);
+}
+
+/* A list that is too long for some tools becomes the range that holds it. The texts stay. */
+static void write_list(frl_gsd_writer_t_ *writer, const frl_dp_field_t *field)
+{
+    uint8_t min = UINT8_MAX;
+    uint8_t max = 0;
+
+    for (unsigned i = 0; i < field->value_count; i++) {
+        min = field->values[i] < min ? field->values[i] : min;
+        max = field->values[i] > max ? field->values[i] : max;
+        if (field->value_count <= MAX_LISTED_VALUES) {
+            frl_gsd_item_(writer, i == 0);
+            frl_gsd_number_(writer, field->values[i]);
+        }
+    }
+    if (field->value_count > MAX_LISTED_VALUES) {
+        write_range(writer, min, max);
+    }
+}
+
 static void write_values(frl_gsd_writer_t_ *writer, const frl_dp_field_t *field,
                          const frl_dp_shape_t_ *shape, int32_t initial)
 {
@@ -131,13 +159,11 @@ static void write_values(frl_gsd_writer_t_ *writer, const frl_dp_field_t *field,
     frl_gsd_number_(writer, wraps ? initial & UINT8_MAX : initial);
     frl_gsd_put_(writer, " ");
     if (field->values == NULL) {
-        frl_gsd_number_(writer, wraps ? 0 : shape->min);
-        frl_gsd_put_(writer, "-");
-        frl_gsd_number_(writer, wraps ? UINT8_MAX : shape->max);
+        write_range(writer, wraps ? 0 : shape->min, wraps ? UINT8_MAX : shape->max);
+    } else {
+        write_list(writer, field);
     }
     for (unsigned i = 0; field->values != NULL && i < field->value_count; i++) {
-        frl_gsd_item_(writer, i == 0);
-        frl_gsd_number_(writer, field->values[i]);
         is_allowed |= field->values[i] == initial;
     }
     frl_gsd_put_(writer, "\n");

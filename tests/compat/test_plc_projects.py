@@ -13,13 +13,25 @@ def stored_gsd(mode):
     return (STORED / f"{mode}.gsd").read_text("ascii")
 
 
+def each_value(match):
+    """One line for each value that an 8-bit parameter allows, from a list or a range."""
+    place, kind, default, allowed = match.groups()
+    first, _, last = allowed.partition("-")
+    values = range(int(first), int(last) + 1) if last else allowed.split(",")
+    return "\n".join(f"{place}{kind} {default} allows {value}" for value in values)
+
+
 def promises(gsd):
-    """What a project can rest on, free of the file's order and of its own reference numbers."""
+    """What a project can rest on, free of the file's order and of its own reference numbers.
+
+    A project keeps the bus times that it was made with, so those may grow.
+    """
     gsd = gsd.replace("\\\n", "")
     fields = dict(re.findall(r"^ExtUserPrmData=(\d+) .*\n(.*)", gsd, re.MULTILINE))
     gsd = re.sub(r"(_Data_Ref\(\d+\)=)(\d+)", lambda ref: ref[1] + fields[ref[2]], gsd)
     station = re.split(r"^Module=", gsd, flags=re.MULTILINE)[0]
-    keywords = r"^(?:Ident_Number|Max|Min_|Modul|Fail_Safe|Ext_User_Prm|\S+_supp=1).*"
+    station = re.sub(r"^(\S+=)(Unsigned8) (\d+) (\S+)$", each_value, station, flags=re.MULTILINE)
+    keywords = r"^(?:Ident_Number|Max_|Modul|Fail_Safe|Ext_User_Prm|\S+_supp=1).*"
     return {
         *re.findall(keywords, station, re.MULTILINE),
         *re.findall(r"^Module=.*?^EndModule", gsd, re.MULTILINE | re.DOTALL),
@@ -36,6 +48,22 @@ def test_no_stored_module_or_parameter_has_changed(mode, modules):
     stored = promises(stored_gsd(mode))
     assert sum(promise.startswith("Module=") for promise in stored) == modules
     assert sorted(stored - promises(run("ferrule-gateway", mode, "--gsd").stdout)) == []
+
+
+def test_nothing_of_the_stored_breaker_has_changed():
+    stored = promises(stored_gsd("breaker"))
+    assert sum(promise.startswith("Module=") for promise in stored) == 1
+    assert sorted(stored - promises(run("ferrule-breaker", "--gsd").stdout)) == []
+
+
+def test_a_breaker_project_exchanges_data(pty_pair, start, dp_master):
+    dp = pty_pair()
+    start("ferrule-breaker", f"rtu:{pty_pair().a}", "--dp", dp.a, "--station", STATION)
+    plc = dp_master(dp.b, stored_gsd("breaker"), station=STATION, input_size=32, output_size=32)
+    is_open, relay_1 = 0x40, 0x10
+    plc.wait_for_inputs(lambda inputs: inputs[30] & is_open and not inputs[29] & relay_1)
+    plc.outputs[:5] = bytes.fromhex("FE CD 00 FF 00")
+    plc.wait_for_inputs(lambda inputs: inputs[29] & relay_1)
 
 
 @pytest.fixture

@@ -139,6 +139,24 @@ static void parameters_have_types_defaults_and_drop_down_texts(void **state)
                "Ext_User_Prm_Data_Ref(0)=1|");
 }
 
+static void list_of_more_than_16_values_becomes_a_range_with_the_same_texts(void **state)
+{
+    static const uint8_t values[] = {2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 255};
+    static const char *const texts[17] = {"a", "b", "c", "d", "e", "f", "g", "h",       "i",
+                                          "j", "k", "l", "m", "n", "o", "p", "for ever"};
+
+    (void)state;
+    field.values = values;
+    label.choices = texts;
+    field.value_count = label.choice_count = 16;
+    write_file();
+    assert_non_null(strstr(file, "|Unsigned8 1 2,1,3,4,5,6,7,8,9,10,11,12,13,14,15,16|"));
+    field.value_count = label.choice_count = 17;
+    write_file();
+    assert_non_null(strstr(file, "|Unsigned8 1 1-255|"));
+    assert_non_null(strstr(file, "|Text(255)=\"for ever\"|"));
+}
+
 static void families_become_numbered_modules_in_slots(void **state)
 {
     (void)state;
@@ -311,6 +329,7 @@ int main(void)
         TEST(device_without_parameters_reserves_none),
         TEST(vendor_sets_rates_and_times),
         TEST(parameters_have_types_defaults_and_drop_down_texts),
+        TEST(list_of_more_than_16_values_becomes_a_range_with_the_same_texts),
         TEST(families_become_numbered_modules_in_slots),
         TEST(families_share_the_parameters_of_one_layout),
         TEST(diagnosis_has_texts_for_slot_reason_and_the_applications_bits),
