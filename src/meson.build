@@ -67,6 +67,7 @@ ferrule_sources = files(
   'dp_slave/dp_tap.c',
   'gateway/client_mode.c',
   'gateway/client_mode_gsd.c',
+  'gateway/client_mode_health.c',
   'gateway/client_mode_modules.c',
   'gateway/client_mode_scan.c',
   'gateway/dense_block.c',

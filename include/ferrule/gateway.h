@@ -93,7 +93,11 @@ uint8_t frl_gateway_station(uint8_t high, uint8_t low);
 enum {
     FRL_GATEWAY_UNSUPPORTED_LINE = FRL_DP_VENDOR_REASON, /* the UART lacks that rate or format */
     FRL_GATEWAY_WRONG_MONITOR,                           /* not what device byte 2 asks for */
-    FRL_GATEWAY_PAST_LAST_ADDRESS                        /* a request runs past address 65535 */
+    FRL_GATEWAY_PAST_LAST_ADDRESS,                       /* a request runs past address 65535 */
+    /* No refusals: why a slot fails in data exchange, if the PLC has asked for such diagnosis. */
+    FRL_GATEWAY_NO_REPLY,
+    FRL_GATEWAY_EXCEPTION,
+    FRL_GATEWAY_BAD_REPLY
 };
 
 /* As frl_dp_refusal_text(), and with words for those reasons too. */
@@ -103,24 +107,39 @@ void frl_gateway_refusal_text(const frl_dp_refusal_t *refusal, char *text, size_
 
 #define FRL_CLIENT_GATEWAY_REQUESTS_ (FRL_CLIENT_GATEWAY_SLOTS - 2)
 
+/* private: a module that is a request */
+typedef struct {
+    uint8_t data_at; /* in the inputs, or for a write in the outputs */
+    uint8_t errors;  /* of its latest request, as in the status byte */
+    uint8_t flags;
+} frl_gateway_job_t_;
+
 typedef struct {
     frl_gateway_t common;
 
     /* private */
     uint8_t phase;
     uint8_t control;
-    uint8_t errors;
+    uint8_t errors; /* of the request that ended last */
     bool has_outputs;
-    bool has_gathered;
-    bool has_news;
+    bool has_gathered;      /* results that are not in `inputs` yet */
+    bool has_news;          /* `inputs` that the chip has not got yet */
+    bool has_twin;          /* of the request under way */
+    bool has_changed_state; /* on the DP side, in this poll */
+    bool has_stepped;       /* the scan has finished or offered a job, in this poll */
+    uint8_t jobs_to_offer;  /* before the gateway may sleep */
     uint8_t request_count;
-    uint8_t monitor_at;
+    uint8_t monitor_at;    /* in the inputs; 0: there is none */
+    uint8_t good_slots_at; /* likewise */
+    uint8_t turn;          /* backing off: the job that may be tried next */
+    uint8_t request_slots[(FRL_CLIENT_GATEWAY_SLOTS + 8) / 8]; /* bit n: slot n is a request */
     const uint8_t *requests;
+    uint32_t now_us;
+    uint32_t rest_since_us;
     frl_client_config_t client_config;
-    uint8_t is_written[(FRL_CLIENT_GATEWAY_REQUESTS_ + 7) / 8];
     frl_scanner_t_ scanner;
     frl_client_t client;
-    uint8_t data_at[FRL_CLIENT_GATEWAY_REQUESTS_];
+    frl_gateway_job_t_ jobs[FRL_CLIENT_GATEWAY_REQUESTS_];
     uint8_t gathered[FRL_DP_MAX_DATA];
     uint8_t inputs[FRL_DP_MAX_DATA];
     uint8_t written[FRL_DP_MAX_DATA];
@@ -148,6 +167,7 @@ typedef struct {
     uint8_t control;
     uint8_t errors;
     bool is_serving;
+    bool has_outputs; /* of this data exchange */
     bool has_news;
     uint16_t seen_requests;
     frl_link_counters_t seen;

@@ -36,6 +36,13 @@ static inline void frl_scanner_restart_(frl_scanner_t_ *scanner)
     scanner->next = 0;
 }
 
+/* From finish(): the same job comes next, no sooner than `hold_ms` after its last start. */
+static inline void frl_scanner_repeat_(frl_scanner_t_ *scanner, uint16_t hold_ms)
+{
+    scanner->next -= scanner->next > 0U ? 1U : 0U; /* a restart stands */
+    scanner->hold_ms = hold_ms;
+}
+
 /* The list has got a new job right after `job`. The scan keeps its place. */
 static inline void frl_scanner_insert_after_(frl_scanner_t_ *scanner, size_t job)
 {

@@ -1,10 +1,61 @@
 /* The client-mode gateway: starts, steers and stops the scan as the PLC comes and goes. */
-#include "client_mode_scan.h"
+#include "client_mode.h"
 
-#include "../client/client_internal.h"
-#include "../core/core_internal.h"
+/* ---- The PLC's modules ---- */
 
-#define STATUS_READY 0x01U
+static uint8_t take_request(frl_client_gateway_t *gateway, const frl_dp_module_t *module)
+{
+    const uint8_t *request = module->parameters;
+    const uint32_t address = frl_get_u16(&request[FRL_REQUEST_ADDRESS_]);
+
+    if (address + frl_request_quantity_(request) > UINT32_C(0x10000)) {
+        return FRL_GATEWAY_PAST_LAST_ADDRESS;
+    }
+    frl_put_bit(gateway->request_slots, module->slot, true);
+    gateway->jobs[gateway->request_count++].data_at =
+        frl_request_writes_(request) ? module->output_offset : module->input_offset;
+    return FRL_DP_ACCEPTED;
+}
+
+static uint8_t take_monitor(frl_client_gateway_t *gateway, const frl_dp_module_t *module)
+{
+    const uint8_t *wanted = gateway->common.settings;
+
+    if (module->parameter_length != frl_monitor_units_(wanted) ||
+        (module->family == FRL_FAMILY_MONITOR_BITS_) != frl_monitor_has_bits_(wanted)) {
+        return FRL_GATEWAY_WRONG_MONITOR;
+    }
+    gateway->monitor_at = module->input_offset;
+    return FRL_DP_ACCEPTED;
+}
+
+/* Checks what the description cannot, and notes where the module's data lies. */
+static uint8_t on_module(void *context, const frl_dp_module_t *module)
+{
+    frl_client_gateway_t *gateway = context;
+
+    frl_put_bit(gateway->request_slots, module->slot, false);
+    if (module->slot == 1U) {
+        gateway->request_count = 0;
+        gateway->monitor_at = 0;
+        gateway->good_slots_at = 0;
+    }
+    if (module->family == FRL_FAMILY_GOOD_SLOTS_) {
+        if (gateway->good_slots_at != 0U) {
+            return FRL_DP_TOO_MANY_MODULES;
+        }
+        gateway->good_slots_at = module->input_offset;
+    } else if (module->family >= FRL_FAMILY_MONITOR_BITS_) {
+        return take_monitor(gateway, module);
+    }
+    if (module->is_last && gateway->monitor_at == 0U &&
+        frl_monitor_units_(gateway->common.settings) != 0U) {
+        return FRL_GATEWAY_WRONG_MONITOR;
+    }
+    return module->parameter_length > 0U ? take_request(gateway, module) : (uint8_t)FRL_DP_ACCEPTED;
+}
+
+/* ---- The scan's beginning and end ---- */
 
 static void start_client(frl_client_gateway_t *gateway)
 {
@@ -12,14 +63,12 @@ static void start_client(frl_client_gateway_t *gateway)
                           frl_gateway_link_(&gateway->common));
 }
 
-static bool open_line(frl_client_gateway_t *gateway)
+/* Returns how long to wait. */
+static uint32_t change_line(frl_client_gateway_t *gateway)
 {
-    if (frl_gateway_has_line_(&gateway->common)) {
-        return true;
-    }
     const bool is_changed = frl_gateway_change_line_(&gateway->common);
     start_client(gateway);
-    return is_changed;
+    return is_changed ? 0U : FRL_LINE_RETRY_US_;
 }
 
 static void begin_scan(frl_client_gateway_t *gateway)
@@ -28,33 +77,43 @@ static void begin_scan(frl_client_gateway_t *gateway)
     const bool has_interval =
         frl_has_option_(gateway, FRL_OPTION_PACED_) && interval != FRL_INTERVAL_FOREVER_;
 
-    frl_zero_(gateway->is_written, sizeof gateway->is_written);
-    frl_zero_(gateway->gathered, sizeof gateway->gathered);
-    frl_zero_(gateway->inputs, sizeof gateway->inputs);
-    gateway->inputs[0] = STATUS_READY;
-    gateway->errors = 0;
+    /* Once more, as the last reply of the old scan may have come since data exchange began. */
+    frl_client_reset_health_(gateway);
+    frl_client_release_(gateway, 0);
+    gateway->turn = 0;
     gateway->requests = dp_module_parameters(frl_gateway_device_(&gateway->common));
     gateway->phase = FRL_PHASE_SCANNING_;
     /* The scanner lives on, so that the last request of the old scan gets its interval. */
     gateway->scanner.count = gateway->request_count;
     gateway->scanner.interval_ms = has_interval ? (uint16_t)(interval * 10U) : 0U;
     frl_scanner_restart_(&gateway->scanner);
+    frl_offer_all_jobs_(gateway);
 }
 
-static void give_up_endless_wait(frl_client_gateway_t *gateway)
+static bool is_on_the_line(const frl_client_gateway_t *gateway)
 {
-    if (gateway->scanner.request.timeout_ms == FRL_NO_TIMEOUT) {
-        frl_scanner_give_up_(&gateway->scanner);
-    }
+    const frl_request_t *request = &gateway->scanner.request;
+    return request->status == FRL_PENDING && frl_request_is_under_way_(request);
+}
+
+static bool is_waiting_for_ever(const frl_client_gateway_t *gateway)
+{
+    return gateway->scanner.request.timeout_ms == FRL_NO_TIMEOUT;
 }
 
 static void end_scan(frl_client_gateway_t *gateway)
 {
-    give_up_endless_wait(gateway);
+    /* A write that still waits for the line holds outputs that are no longer the PLC's. */
+    if (!is_on_the_line(gateway) || is_waiting_for_ever(gateway)) {
+        frl_scanner_give_up_(&gateway->scanner);
+    }
+    if (frl_has_option_(gateway, FRL_OPTION_DIAGNOSIS_)) {
+        frl_dp_show_reason_(frl_gateway_device_(&gateway->common), 0, FRL_DP_ACCEPTED);
+    }
     gateway->phase = FRL_PHASE_IDLE_;
     if (gateway->has_outputs && gateway->request_count > 0U &&
         !frl_has_option_(gateway, FRL_OPTION_KEEP_WHEN_LOST_)) {
-        /* The next Set_Prm overwrites the requests, and nobody reads the inputs until the end. */
+        /* The next Set_Prm overwrites the requests. `inputs` is free until the next scan. */
         frl_copy_(gateway->inputs, gateway->requests,
                   (size_t)gateway->request_count * FRL_REQUEST_LENGTH_);
         gateway->requests = gateway->inputs;
@@ -68,27 +127,17 @@ static void on_state(void *context, frl_dp_state_t state)
     frl_client_gateway_t *gateway = context;
 
     if (state == FRL_DP_DATA_EXCHANGE) {
-        frl_zero_(gateway->gathered, sizeof gateway->gathered);
-        gateway->gathered[0] = STATUS_READY;
+        frl_client_reset_health_(gateway);
         (void)frl_dp_device_set_inputs(frl_gateway_device_(&gateway->common), gateway->gathered,
                                        FRL_DP_MAX_DATA);
     } else if (gateway->phase == FRL_PHASE_SCANNING_) {
         end_scan(gateway);
     }
     gateway->control = 0;
+    gateway->has_changed_state = true;
+    frl_offer_all_jobs_(gateway);
     gateway->has_outputs = false;
     frl_gateway_tell_state_(&gateway->common, state);
-}
-
-static void clear_errors(frl_client_gateway_t *gateway)
-{
-    gateway->errors = 0;
-    if (gateway->monitor_at != 0U) {
-        const size_t length = sizeof gateway->inputs - gateway->monitor_at;
-        frl_zero_(&gateway->gathered[gateway->monitor_at], length);
-        frl_zero_(&gateway->inputs[gateway->monitor_at], length);
-        gateway->has_news = true;
-    }
 }
 
 static void on_outputs(void *context, const uint8_t *outputs, size_t length, bool is_clear)
@@ -100,78 +149,104 @@ static void on_outputs(void *context, const uint8_t *outputs, size_t length, boo
     if (!frl_gateway_is_exchanging_(&gateway->common)) {
         return;
     }
-    const unsigned rising = outputs[0] & ~(unsigned)gateway->control;
+    const unsigned changed = (unsigned)outputs[0] ^ gateway->control;
+    const unsigned rising = changed & outputs[0];
     gateway->control = outputs[0];
     gateway->has_outputs = true;
     if (gateway->phase != FRL_PHASE_SCANNING_) {
         return;
     }
-    if ((rising & FRL_CONTROL_NO_ERRORS_) != 0U) {
-        clear_errors(gateway);
+    frl_offer_all_jobs_(gateway);
+    if ((changed & FRL_CONTROL_NO_ERRORS_) != 0U && gateway->monitor_at != 0U) {
+        frl_client_release_(gateway, gateway->monitor_at);
     }
-    if ((rising & FRL_CONTROL_GIVE_UP_) != 0U) {
-        give_up_endless_wait(gateway);
+    if ((rising & FRL_CONTROL_GIVE_UP_) != 0U && is_waiting_for_ever(gateway)) {
+        frl_scanner_give_up_(&gateway->scanner);
     }
     if ((rising & FRL_CONTROL_RESTART_) != 0U) {
         frl_scanner_restart_(&gateway->scanner);
     }
 }
 
-static bool is_waiting_for_reply(const frl_client_gateway_t *gateway)
+/* ---- The poll ---- */
+
+/* Returns true if they had changed. */
+static bool show_inputs(frl_client_gateway_t *gateway)
 {
-    const frl_request_t *request = &gateway->scanner.request;
-    const frl_link_activity_t activity = frl_link_activity(frl_gateway_link_(&gateway->common));
+    const bool is_waiting =
+        is_on_the_line(gateway) &&
+        frl_link_activity(frl_gateway_link_(&gateway->common)) != FRL_LINK_RECEIVING;
 
-    return request->status == FRL_PENDING && request->stage >= FRL_STAGE_SENDING_ &&
-           activity != FRL_LINK_RECEIVING;
-}
-
-static void show_inputs(frl_client_gateway_t *gateway)
-{
-    const uint8_t status =
-        (uint8_t)(gateway->errors | (is_waiting_for_reply(gateway) ? 0U : STATUS_READY));
-
-    if (gateway->has_news || status != gateway->inputs[0]) {
-        gateway->has_news = false;
-        gateway->inputs[0] = status;
-        (void)frl_dp_device_set_inputs(frl_gateway_device_(&gateway->common), gateway->inputs,
-                                       FRL_DP_MAX_DATA);
+    if ((gateway->control & FRL_CONTROL_NO_ERRORS_) != 0U) {
+        gateway->errors = 0;
     }
+    const uint8_t status = (uint8_t)(gateway->errors | (is_waiting ? 0U : FRL_SHOW_READY_));
+    if (!gateway->has_news && status == gateway->inputs[0]) {
+        return false;
+    }
+    gateway->has_news = false;
+    gateway->inputs[0] = status;
+    (void)frl_dp_device_set_inputs(frl_gateway_device_(&gateway->common), gateway->inputs,
+                                   FRL_DP_MAX_DATA);
+    return true;
 }
 
-/* A new configuration takes over only when the old one has had its last word on the line. */
-static bool may_begin_scan(const frl_client_gateway_t *gateway)
+/* The scan's callbacks stop the scanner, so it finishes or offers one job in each poll. */
+static uint32_t step_scan(frl_client_gateway_t *gateway, uint32_t now_us)
 {
-    return gateway->phase == FRL_PHASE_IDLE_ && !gateway->scanner.is_busy &&
-           frl_gateway_is_exchanging_(&gateway->common);
+    const bool is_stopped =
+        gateway->phase == FRL_PHASE_IDLE_ || (gateway->control & FRL_CONTROL_STOP_) != 0U;
+
+    gateway->now_us = now_us;
+    gateway->scanner.is_stopped = is_stopped && gateway->phase != FRL_PHASE_ZEROING_;
+    gateway->has_stepped = false;
+    const uint32_t wait_us = frl_scanner_step_(&gateway->scanner, now_us);
+    return gateway->has_stepped && gateway->jobs_to_offer > 0U ? 0U : wait_us;
 }
 
-uint32_t frl_client_gateway_poll(frl_client_gateway_t *gateway, uint32_t now_us)
+/* A poll does one of these steps. Together they would keep the DP master waiting too long. */
+static uint32_t poll_modbus(frl_client_gateway_t *gateway, uint32_t now_us)
 {
-    const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
+    const uint32_t client_us = frl_client_poll(&gateway->client, now_us);
 
-    gateway->scanner.is_stopped =
-        gateway->phase == FRL_PHASE_IDLE_ ||
-        (gateway->phase == FRL_PHASE_SCANNING_ && (gateway->control & FRL_CONTROL_STOP_) != 0);
-    const uint32_t scan_us = frl_scanner_poll_(&gateway->scanner, now_us);
-
-    if (gateway->phase == FRL_PHASE_SCANNING_) {
-        show_inputs(gateway);
-    } else if (may_begin_scan(gateway)) {
-        if (!open_line(gateway)) {
-            return frl_sooner_(dp_us, FRL_LINE_RETRY_US_);
+    if (client_us == 0U) {
+        return 0;
+    }
+    if (gateway->phase == FRL_PHASE_IDLE_ && !gateway->scanner.is_busy &&
+        frl_gateway_is_exchanging_(&gateway->common)) {
+        /* Only now has the old configuration finished with the line. */
+        if (!frl_gateway_has_line_(&gateway->common)) {
+            return change_line(gateway);
         }
         begin_scan(gateway);
         return 0;
     }
-    return frl_sooner_(dp_us, scan_us);
+    /* A result is noted before the status shows that its request has ended. */
+    const bool has_ended =
+        gateway->scanner.is_busy && gateway->scanner.request.status != FRL_PENDING;
+    if (gateway->phase == FRL_PHASE_SCANNING_ && !has_ended && show_inputs(gateway)) {
+        return 0;
+    }
+    return frl_sooner_(client_us, step_scan(gateway, now_us));
+}
+
+/* DP comes first, so that after a stall the loss of the PLC is known before anything is sent. */
+uint32_t frl_client_gateway_poll(frl_client_gateway_t *gateway, uint32_t now_us)
+{
+    const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
+
+    if (gateway->has_changed_state) {
+        gateway->has_changed_state = false;
+        return 0; /* that was enough work for one poll */
+    }
+    return frl_sooner_(dp_us, poll_modbus(gateway, now_us));
 }
 
 static const frl_dp_device_config_t client_mode = {
     .description = &frl_client_description_,
     .on_parameters = frl_gateway_take_settings_,
     .on_refusal = frl_gateway_tell_refusal_,
-    .on_module = frl_client_take_module_,
+    .on_module = on_module,
     .on_state = on_state,
     .on_outputs = on_outputs,
 };

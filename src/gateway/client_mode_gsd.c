@@ -1,5 +1,5 @@
 /* The words of the client-mode gateway's GSD file. */
-#include "client_mode_modules.h"
+#include "client_mode.h"
 
 static const frl_gsd_name_t names[FRL_CLIENT_FAMILIES_] = {
     FRL_COMMON_NAMES_,
@@ -16,6 +16,7 @@ static const frl_gsd_name_t names[FRL_CLIENT_FAMILIES_] = {
     {"Write single register", 1},
     {"Monitor # devices as bits", 8},
     {"Monitor # devices as bytes", 1},
+    {"Good slots as bits", 1},
 };
 
 static const char *const monitors[] = {
@@ -30,6 +31,8 @@ static const char *const monitors[] = {
     "32 devices as bytes",
 };
 static const char *const updates[] = {"Together, when a scan ends", "After each reply"};
+static const char *const back_offs[] = {"Ask in every scan", "Back off"};
+static const char *const diagnoses[] = {"Off", "On (the PLC needs a handler)"};
 static const char *const writes[] = {"In every scan", "On change"};
 static const char *const pacings[] = {"After the reply, time-out 1 s", "One per interval"};
 static const char *const losses[] = {"Write zeros once, then stop",
@@ -46,6 +49,8 @@ static const frl_gsd_label_t labels[] = {
     [FRL_LABEL_FORMAT_] = {"Character format", FRL_GSD_CHOICES(frl_gateway_formats_)},
     [FRL_LABEL_MONITOR_] = {"Monitor module", FRL_GSD_CHOICES(monitors)},
     [FRL_LABEL_UPDATE_] = {"Inputs reach the PLC", FRL_GSD_CHOICES(updates)},
+    [FRL_LABEL_BACK_OFF_] = {"Devices that do not answer", FRL_GSD_CHOICES(back_offs)},
+    [FRL_LABEL_DIAGNOSIS_] = {"Diagnosis of a failing slot", FRL_GSD_CHOICES(diagnoses)},
     [FRL_LABEL_WRITE_] = {"Write", FRL_GSD_CHOICES(writes)},
     [FRL_LABEL_PACING_] = {"Next request", FRL_GSD_CHOICES(pacings)},
     [FRL_LABEL_LOST_] = {"When the PLC is lost", FRL_GSD_CHOICES(losses)},

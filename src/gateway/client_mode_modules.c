@@ -1,5 +1,5 @@
 /* The client-mode gateway's module table, for the configuration check and the GSD file alike. */
-#include "client_mode_modules.h"
+#include "client_mode.h"
 
 /* clang-format off */
 
@@ -18,6 +18,8 @@ static const frl_dp_field_t setting_fields[] = {
     {.offset = FRL_SETTING_FORMAT_, .label = FRL_LABEL_FORMAT_, .max = FRL_FORMAT_CODES_ - 1},
     {.offset = FRL_SETTING_MONITOR_, .label = FRL_LABEL_MONITOR_, .max = 8},
     {OPTION(0, 1, FRL_LABEL_UPDATE_), .initial = 1, .min = 1, .max = 2},
+    {OPTION(2, 2, FRL_LABEL_BACK_OFF_), .max = 1},
+    {OPTION(3, 3, FRL_LABEL_DIAGNOSIS_), .max = 1},
     {OPTION(4, 4, FRL_LABEL_WRITE_), .max = 1},
     {OPTION(6, 6, FRL_LABEL_PACING_), .initial = 1, .max = 1},
     {OPTION(7, 7, FRL_LABEL_LOST_), .max = 1},
@@ -92,6 +94,9 @@ static const frl_dp_family_t families[FRL_CLIENT_FAMILIES_] = {
     {MODULES(201, 1,  FRL_DP_WORDS | FRL_DP_OUTPUT, 1,  1,  1, write_register)},
     {MODULES(202, 2,  FRL_DP_INPUT,                 1,  4,  1, monitor_bits), .is_last = true},
     {MODULES(203, 2,  FRL_DP_INPUT,                 8,  32, 8, monitor_bytes), .is_last = true},
+    /* No other module has its identifier, so it needs no parameters. */
+    {.number = 210, .format = FRL_DP_INPUT | FRL_DP_CONSISTENT,
+     .size = (FRL_CLIENT_GATEWAY_SLOTS + 7) / 8, .first_slot = FRL_FIRST_DATA_SLOT_},
 };
 
 /* clang-format on */
@@ -109,48 +114,4 @@ uint16_t frl_request_quantity_(const uint8_t *request)
     }
     const uint16_t quantity = frl_get_u16(&request[FRL_REQUEST_QUANTITY_]);
     return quantity == 0U ? 1U : quantity; /* a single write has zeros there */
-}
-
-static uint8_t take_request(frl_client_gateway_t *gateway, const frl_dp_module_t *module)
-{
-    const uint8_t *request = module->parameters;
-    const uint32_t address = frl_get_u16(&request[FRL_REQUEST_ADDRESS_]);
-
-    if (address + frl_request_quantity_(request) > UINT32_C(0x10000)) {
-        return FRL_GATEWAY_PAST_LAST_ADDRESS;
-    }
-    gateway->data_at[gateway->request_count++] =
-        frl_request_writes_(request) ? module->output_offset : module->input_offset;
-    return FRL_DP_ACCEPTED;
-}
-
-static uint8_t take_monitor(frl_client_gateway_t *gateway, const frl_dp_module_t *module)
-{
-    const uint8_t *wanted = gateway->common.settings;
-
-    if (module->parameter_length != frl_monitor_units_(wanted) ||
-        (module->family == FRL_FAMILY_MONITOR_BITS_) != frl_monitor_has_bits_(wanted)) {
-        return FRL_GATEWAY_WRONG_MONITOR;
-    }
-    gateway->monitor_at = module->input_offset;
-    return FRL_DP_ACCEPTED;
-}
-
-uint8_t frl_client_take_module_(void *context, const frl_dp_module_t *module)
-{
-    frl_client_gateway_t *gateway = context;
-
-    if (module->slot == 1U) {
-        gateway->request_count = 0;
-        gateway->monitor_at = 0;
-    }
-    if (module->family >= FRL_FAMILY_MONITOR_BITS_) {
-        return take_monitor(gateway, module);
-    }
-    if (module->is_last && gateway->monitor_at == 0U &&
-        frl_monitor_units_(gateway->common.settings) != 0U) {
-        return FRL_GATEWAY_WRONG_MONITOR;
-    }
-    return module->family >= FRL_COMMON_FAMILY_COUNT_ ? take_request(gateway, module)
-                                                      : (uint8_t)FRL_DP_ACCEPTED;
 }

@@ -1,19 +1,28 @@
-/* The jobs of the client-mode gateway's scan: each request, and what the PLC sees of its result.
+/* The jobs of the client-mode gateway's scan: which request is sent, and which reply is believed.
  *
- * Replies land in `gathered`, and move to `inputs` when the PLC is to see them. `written` holds
- * what each write module last sent, which is both the copy of one DP cycle that a request reads
- * from, and what "on change" compares with. */
-#include "client_mode_scan.h"
+ * `written` holds what each write module last sent. A request reads its data from there, so that
+ * all of it is of one DP cycle, and "on change" compares with it. */
+#include "client_mode.h"
 
-#include "../core/core_internal.h"
-
-#define STATUS_TIMEOUT 0x20U
-#define MONITOR_TIMEOUT 0x01U
 #define ZEROING_RETRIES 2U
 
-static const uint8_t *request_of(const frl_client_gateway_t *gateway, size_t job)
+/* The client's defaults. */
+#define TIMEOUT_MS 1000U
+#define GUARD_MS 100U
+
+/* Backing off, the silent modules get one part in so many of the line's time. */
+#define BACK_OFF_FACTOR 8U
+
+/* How long an unanswered request holds the line up. */
+static uint16_t loss_ms(const frl_client_gateway_t *gateway)
 {
-    return &gateway->requests[job * FRL_REQUEST_LENGTH_];
+    return (uint16_t)(dp_or(gateway->scanner.interval_ms, TIMEOUT_MS) + GUARD_MS);
+}
+
+static void end_step(frl_client_gateway_t *gateway)
+{
+    gateway->scanner.is_stopped = true;
+    gateway->has_stepped = true;
 }
 
 /* ---- Preparing requests ---- */
@@ -38,46 +47,50 @@ static void prepare_write(frl_request_t *request, const uint8_t *module, const u
 static bool copy_outputs(uint8_t *written, const uint8_t *outputs, const uint8_t *module)
 {
     const unsigned bits = frl_request_quantity_(module) * (writes_coils(module) ? 1U : 16U);
-    bool has_changed = false;
+    const unsigned last = (bits - 1U) / 8U;
+    unsigned last_byte = outputs[last];
 
-    for (unsigned at = 0; at * 8U < bits; at++) {
-        unsigned byte = outputs[at];
-        if (module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COIL) {
-            byte = byte != 0U ? 1U : 0U;
-        } else if (bits - at * 8U < 8U) {
-            byte &= (1U << (bits % 8U)) - 1U;
-        }
-        has_changed = has_changed || written[at] != byte;
-        written[at] = (uint8_t)byte;
+    if (module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COIL) {
+        last_byte = last_byte != 0U ? 1U : 0U;
     }
+    last_byte &= (1U << (bits - 8U * last)) - 1U;
+    const bool has_changed =
+        written[last] != last_byte || !frl_dp_are_equal_(written, outputs, last);
+    frl_copy_(written, outputs, last);
+    written[last] = (uint8_t)last_byte;
     return has_changed;
 }
 
 static bool prepare_outputs(frl_client_gateway_t *gateway, size_t job, frl_request_t *request)
 {
     const uint8_t *outputs = frl_dp_device_outputs(frl_gateway_device_(&gateway->common));
-    const uint8_t *module = request_of(gateway, job);
-    uint8_t *written = &gateway->written[gateway->data_at[job]];
+    const uint8_t *module = frl_job_request_(gateway, job);
+    const frl_gateway_job_t_ *state = &gateway->jobs[job];
+    const bool is_written = (state->flags & FRL_JOB_TRIED_) != 0U && state->errors == 0U;
+    uint8_t *written = &gateway->written[state->data_at];
 
     if (outputs == NULL || (gateway->control & FRL_CONTROL_SKIP_WRITES_) != 0) {
         return false;
     }
-    if (!copy_outputs(written, &outputs[gateway->data_at[job]], module) &&
-        frl_get_bit(gateway->is_written, job) && frl_has_option_(gateway, FRL_OPTION_ON_CHANGE_)) {
+    if (!copy_outputs(written, &outputs[state->data_at], module) && is_written &&
+        frl_has_option_(gateway, FRL_OPTION_ON_CHANGE_)) {
         return false;
     }
     prepare_write(request, module, written);
     return true;
 }
 
-/* Would a late reply to this read fit another module's request? */
+/* Is this a read whose reply would fit another module's request too? The low byte of the quantity
+ * is enough to tell, as no read has more than 256. */
 static bool has_twin(const frl_client_gateway_t *gateway, const uint8_t *module)
 {
-    for (size_t job = 0; job < gateway->request_count; job++) {
-        const uint8_t *other = request_of(gateway, job);
-        if (other != module && frl_dp_are_equal_(other, module, FRL_REQUEST_ADDRESS_) &&
-            frl_request_quantity_(other) == frl_request_quantity_(module)) {
-            return true;
+    const uint8_t *end = frl_job_request_(gateway, gateway->request_count);
+
+    for (const uint8_t *other = gateway->requests; other < end; other += FRL_REQUEST_LENGTH_) {
+        if (other != module && other[FRL_REQUEST_UNIT_] == module[FRL_REQUEST_UNIT_] &&
+            other[FRL_REQUEST_FUNCTION_] == module[FRL_REQUEST_FUNCTION_] &&
+            other[FRL_REQUEST_QUANTITY_ + 1] == module[FRL_REQUEST_QUANTITY_ + 1]) {
+            return !frl_request_writes_(module);
         }
     }
     return false;
@@ -85,14 +98,14 @@ static bool has_twin(const frl_client_gateway_t *gateway, const uint8_t *module)
 
 static bool prepare_inputs(frl_client_gateway_t *gateway, size_t job, frl_request_t *request)
 {
-    const uint8_t *module = request_of(gateway, job);
+    const uint8_t *module = frl_job_request_(gateway, job);
 
     if ((gateway->control & FRL_CONTROL_SKIP_READS_) != 0) {
         return false;
     }
     frl_prepare_read(request, module[FRL_REQUEST_UNIT_], (frl_table_t)module[FRL_REQUEST_FUNCTION_],
                      frl_get_u16(&module[FRL_REQUEST_ADDRESS_]), frl_request_quantity_(module),
-                     &gateway->gathered[gateway->data_at[job]]);
+                     &gateway->gathered[gateway->jobs[job].data_at]);
     return true;
 }
 
@@ -101,10 +114,9 @@ static bool prepare_inputs(frl_client_gateway_t *gateway, size_t job, frl_reques
 static void set_waits(frl_client_gateway_t *gateway, const uint8_t *module, frl_request_t *request)
 {
     const uint16_t interval_ms = gateway->scanner.interval_ms;
-    const bool is_guarded =
-        interval_ms == 0U || (!frl_request_writes_(module) && has_twin(gateway, module));
 
-    gateway->client_config.guard_ms = is_guarded ? 0U : FRL_NO_DELAY;
+    gateway->has_twin = has_twin(gateway, module);
+    gateway->client_config.guard_ms = interval_ms == 0U || gateway->has_twin ? 0U : FRL_NO_DELAY;
     if (frl_has_option_(gateway, FRL_OPTION_PACED_)) {
         request->timeout_ms = interval_ms == 0U ? FRL_NO_TIMEOUT : interval_ms;
     }
@@ -116,7 +128,7 @@ static bool prepare_zeros(frl_client_gateway_t *gateway, const uint8_t *module,
     if (!frl_request_writes_(module)) {
         return false;
     }
-    frl_zero_(gateway->written, sizeof gateway->written);
+    frl_zero_(gateway->written, DP_MAX_MODULE_SIZE);
     prepare_write(request, module, gateway->written);
     request->timeout_ms = gateway->scanner.interval_ms;
     /* No later scan makes up for a failure, unless the PLC is back and waiting for one. */
@@ -124,17 +136,36 @@ static bool prepare_zeros(frl_client_gateway_t *gateway, const uint8_t *module,
     return true;
 }
 
+/* Backing off, silent modules take turns, and after each vain try they all rest. `turn` moves along
+ * with the scan until it meets one that has to wait. */
+static bool is_resting(frl_client_gateway_t *gateway, size_t job)
+{
+    const bool backs_off = (gateway->jobs[job].flags & FRL_JOB_SILENT_) != 0U &&
+                           frl_has_option_(gateway, FRL_OPTION_BACK_OFF_);
+    const uint32_t rest_us = BACK_OFF_FACTOR * frl_ms_to_us_(loss_ms(gateway));
+
+    if (job != gateway->turn || (backs_off && gateway->now_us - gateway->rest_since_us < rest_us)) {
+        return backs_off;
+    }
+    gateway->turn = (uint8_t)(job + 1U < gateway->request_count ? job + 1U : 0U);
+    return false;
+}
+
+/* A job that is skipped needs no timer: the PLC's next cycle has it offered again. */
 static uint32_t prepare(void *owner, size_t job, frl_request_t *request)
 {
     frl_client_gateway_t *gateway = owner;
-    const uint8_t *module = request_of(gateway, job);
+    const uint8_t *module = frl_job_request_(gateway, job);
 
-    if (gateway->phase != FRL_PHASE_SCANNING_) {
-        return gateway->phase == FRL_PHASE_ZEROING_ && prepare_zeros(gateway, module, request)
-                   ? 0U
-                   : FRL_FOREVER;
+    end_step(gateway);
+    if (gateway->jobs_to_offer > 0U) {
+        gateway->jobs_to_offer--;
     }
-    if (!(frl_request_writes_(module) ? prepare_outputs(gateway, job, request)
+    if (gateway->phase == FRL_PHASE_ZEROING_) {
+        return prepare_zeros(gateway, module, request) ? 0U : FRL_FOREVER;
+    }
+    if (is_resting(gateway, job) ||
+        !(frl_request_writes_(module) ? prepare_outputs(gateway, job, request)
                                       : prepare_inputs(gateway, job, request))) {
         return FRL_FOREVER;
     }
@@ -144,69 +175,60 @@ static uint32_t prepare(void *owner, size_t job, frl_request_t *request)
 
 /* ---- Results ---- */
 
-static uint8_t errors_of(const frl_request_t *request)
+static void set_doubt(frl_client_gateway_t *gateway, uint8_t unit, unsigned doubt)
 {
-    switch (request->status) {
-    case FRL_OK:
-        return 0;
-    case FRL_ERR_EXCEPTION:
-        return frl_show_exception_(request->exception);
-    case FRL_ERR_LINE:
-        return FRL_SHOW_PARITY_;
-    case FRL_ERR_CHECKSUM:
-    case FRL_ERR_LENGTH:
-    case FRL_ERR_REPLY:
-        return FRL_SHOW_CRC_;
-    default:
-        return STATUS_TIMEOUT;
+    for (size_t job = 0; job < gateway->scanner.count; job++) {
+        uint8_t *flags = &gateway->jobs[job].flags;
+        if (frl_job_request_(gateway, job)[FRL_REQUEST_UNIT_] == unit) {
+            *flags = (uint8_t)((*flags & ~(unsigned)FRL_JOB_IN_DOUBT_) | doubt);
+        }
     }
 }
 
-/* Returns false if there is a monitor, and the unit is not in its list. */
-static bool note_in_monitor(frl_client_gateway_t *gateway, uint8_t unit, uint8_t errors)
+/* A device that has stalled may wake up and answer the requests that it missed, and an RTU reply
+ * does not say which address it is from. So its first reply that might be a twin's is thrown away.
+ * The line then rests while the device catches up, and the request is sent again. */
+static void ask_again(frl_client_gateway_t *gateway, size_t job, const frl_request_t *request)
 {
-    const uint8_t *settings = gateway->common.settings;
-    const uint8_t *units = request_of(gateway, gateway->request_count);
-    uint8_t *monitor = &gateway->gathered[gateway->monitor_at];
-    const bool is_silent = errors == STATUS_TIMEOUT;
-    bool is_listed = gateway->monitor_at == 0U;
+    const uint8_t *module = frl_job_request_(gateway, job);
+    const size_t at = gateway->jobs[job].data_at;
+    const size_t quantity = frl_request_quantity_(module);
+    const bool has_bits = module[FRL_REQUEST_FUNCTION_] <= FRL_FC_READ_DISCRETE;
 
-    for (unsigned place = 0; place < frl_monitor_units_(settings); place++) {
-        if (units[place] != unit) {
-            continue;
-        }
-        is_listed = true;
-        if (frl_monitor_has_bits_(settings)) {
-            frl_put_bit(monitor, place, is_silent);
-        } else {
-            monitor[place] = is_silent ? (uint8_t)MONITOR_TIMEOUT : errors;
-        }
-    }
-    return is_listed;
+    frl_copy_(&gateway->gathered[at], &gateway->inputs[at],
+              has_bits ? quantity / 8U : quantity * 2U);
+    set_doubt(gateway, request->unit, 0);
+    frl_scanner_repeat_(&gateway->scanner, loss_ms(gateway));
 }
 
 static void release_inputs(frl_client_gateway_t *gateway)
 {
     if (gateway->has_gathered) {
-        frl_copy_(gateway->inputs, gateway->gathered, sizeof gateway->inputs);
         gateway->has_gathered = false;
-        gateway->has_news = true;
+        frl_client_release_(gateway, 0);
     }
 }
 
 static void finish(void *owner, size_t job, const frl_request_t *request)
 {
     frl_client_gateway_t *gateway = owner;
+    const frl_gateway_job_t_ *state = &gateway->jobs[job];
 
+    end_step(gateway);
+    frl_offer_all_jobs_(gateway);
+    if (frl_client_errors_of_(request) == FRL_SHOW_TIMEOUT_) {
+        set_doubt(gateway, request->unit, FRL_JOB_IN_DOUBT_);
+    }
     if (gateway->phase != FRL_PHASE_SCANNING_) {
         return;
     }
-    frl_put_bit(gateway->is_written, job, request->status == FRL_OK);
-    if ((gateway->control & FRL_CONTROL_NO_ERRORS_) == 0) {
-        gateway->errors = errors_of(request);
-        if (!note_in_monitor(gateway, request->unit, gateway->errors)) {
-            gateway->errors |= FRL_SHOW_EXCEPTION_;
-        }
+    if (request->status == FRL_OK && gateway->has_twin && (state->flags & FRL_JOB_IN_DOUBT_)) {
+        ask_again(gateway, job, request);
+        return;
+    }
+    frl_client_note_result_(gateway, job, request);
+    if ((state->flags & FRL_JOB_SILENT_) != 0U) {
+        gateway->rest_since_us = gateway->scanner.started_us;
     }
     gateway->has_gathered = true;
     if (frl_has_option_(gateway, FRL_OPTION_AFTER_EACH_REPLY_)) {

@@ -1,6 +1,6 @@
+/* What both modes do alike: start the DP device, and keep the Modbus line as the PLC has set it. */
 #include "gateway_common.h"
 
-#include "../core/core_internal.h"
 #include "../link/link_internal.h"
 
 /* In `lacking_lines`, a bit for each baud code is followed by one for each format code. */
@@ -57,7 +57,7 @@ static void find_lacking_lines(frl_gateway_t *gateway, const frl_stream_t *uart)
     }
 }
 
-/* Until the modules are accepted too, the old line stays in use. */
+/* This only notes the settings. The line changes once the modules are accepted too. */
 uint8_t frl_gateway_take_settings_(void *context, const uint8_t *settings)
 {
     frl_gateway_t *gateway = context;

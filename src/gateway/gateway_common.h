@@ -39,7 +39,7 @@ enum {
 extern const char *const frl_gateway_bauds_[FRL_BAUD_CODES_];
 extern const char *const frl_gateway_formats_[FRL_FORMAT_CODES_];
 #define FRL_GATEWAY_SLAVE_FAMILY_ 9
-#define FRL_GATEWAY_REASONS_ 3
+#define FRL_GATEWAY_REASONS_ 6
 extern const frl_gsd_text_t frl_gateway_reasons_[FRL_GATEWAY_REASONS_];
 
 /* The status byte. Bit 0 and the time-out are each mode's own. */
@@ -68,7 +68,8 @@ void frl_gateway_tell_state_(frl_gateway_t *gateway, frl_dp_state_t state);
 /* Whether the line is as `settings` say. */
 bool frl_gateway_has_line_(const frl_gateway_t *gateway);
 
-/* Makes it so, or leaves it as it was. Either way, initialise the client or server again. */
+/* Sets the line as `settings` say. False: the port failed, and the line is as it was. Either way,
+ * initialise the client or server again. */
 bool frl_gateway_change_line_(frl_gateway_t *gateway);
 
 /* How long to wait after the port has failed to change it. */

@@ -1,8 +1,7 @@
 /* The server-mode gateway: a register map that lies over the DP inputs and outputs. Both buses are
  * served from one poll, so a request never meets two DP cycles. */
-#include "server_mode_modules.h"
+#include "server_mode.h"
 
-#include "../core/core_internal.h"
 #include "../link/link_internal.h"
 
 #define STATUS_BUSY 0x01U
@@ -13,8 +12,8 @@ static frl_exception_t serve_read(frl_call_t *call)
 {
     frl_server_gateway_t *gateway = call->config->context;
 
-    return frl_gateway_is_exchanging_(&gateway->common) ? frl_serve_read(call)
-                                                        : (frl_exception_t)FRL_EX_FAILURE;
+    /* Until the PLC's first outputs, the zeros in their place are no values. */
+    return gateway->has_outputs ? frl_serve_read(call) : (frl_exception_t)FRL_EX_FAILURE;
 }
 
 static frl_exception_t serve_write(frl_call_t *call)
@@ -35,6 +34,42 @@ static const frl_function_t function_list[] = {
     {FRL_FC_WRITE_COILS, true, serve_write},  {FRL_FC_WRITE_REGISTERS, true, serve_write},
 };
 static const frl_functions_t functions = FRL_FUNCTIONS(function_list);
+
+static frl_block_t block_of(frl_server_gateway_t *gateway, const frl_dp_module_t *module,
+                            frl_table_t table, uint32_t address)
+{
+    uint8_t *data = module->input_length != 0U ? &gateway->inputs[module->input_offset]
+                                               : &gateway->outputs[module->output_offset];
+    if (table <= FRL_DISCRETE) {
+        return (frl_block_t)FRL_BITS_N(table, address, data, module->size * 8U);
+    }
+    return (frl_block_t)FRL_BYTES_N(table, address, data, module->size);
+}
+
+/* Gives the module the next free addresses of its table. No request reaches the map outside data
+ * exchange, so it is built in place, sorted by table. */
+static uint8_t on_module(void *context, const frl_dp_module_t *module)
+{
+    static const uint8_t tables[] = {FRL_COILS, FRL_HOLDING, FRL_DISCRETE, FRL_INPUT};
+    frl_server_gateway_t *gateway = context;
+    frl_block_t *blocks = gateway->blocks;
+
+    if (module->slot == 1U) {
+        gateway->server_config.map.count = 0;
+    }
+    if (module->family < FRL_FAMILY_COILS_) {
+        return FRL_DP_ACCEPTED;
+    }
+    const uint8_t table = tables[module->family - FRL_FAMILY_COILS_];
+    size_t place = gateway->server_config.map.count++;
+    for (; place > 0U && blocks[place - 1U].table > table; place--) {
+        blocks[place] = blocks[place - 1U];
+    }
+    const bool is_first = place == 0U || blocks[place - 1U].table != table;
+    blocks[place] =
+        block_of(gateway, module, (frl_table_t)table, is_first ? 0U : blocks[place - 1U].last + 1U);
+    return FRL_DP_ACCEPTED;
+}
 
 static void start_server(frl_server_gateway_t *gateway)
 {
@@ -62,6 +97,7 @@ static void on_state(void *context, frl_dp_state_t state)
 {
     frl_server_gateway_t *gateway = context;
 
+    gateway->has_outputs = false;
     if (state == FRL_DP_DATA_EXCHANGE) {
         begin_serving(gateway);
     }
@@ -74,6 +110,7 @@ static void on_outputs(void *context, const uint8_t *outputs, size_t length, boo
     frl_server_gateway_t *gateway = context;
 
     gateway->control = outputs[0];
+    gateway->has_outputs = frl_gateway_is_exchanging_(&gateway->common);
     if (is_clear || (gateway->control & CONTROL_TAKE_OUTPUTS) != 0U) {
         frl_copy_(gateway->outputs, outputs, length);
     }
@@ -116,7 +153,7 @@ static void show_inputs(frl_server_gateway_t *gateway)
 
 static uint32_t wait_to_serve(frl_server_gateway_t *gateway, uint32_t now_us)
 {
-    /* Else what piles up in the UART would be carried out once the PLC is there. */
+    /* Read and drop what comes meanwhile, or it would be carried out late when serving begins. */
     const uint32_t listen_us = frl_link_listen(frl_gateway_link_(&gateway->common), now_us);
 
     if (!frl_gateway_is_exchanging_(&gateway->common)) {
@@ -126,6 +163,8 @@ static uint32_t wait_to_serve(frl_server_gateway_t *gateway, uint32_t now_us)
     return gateway->is_serving ? 0U : frl_sooner_(listen_us, FRL_LINE_RETRY_US_);
 }
 
+/* DP comes first, so that after a stall the loss of the PLC is known before any request is served.
+ */
 uint32_t frl_server_gateway_poll(frl_server_gateway_t *gateway, uint32_t now_us)
 {
     const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
@@ -143,7 +182,7 @@ static const frl_dp_device_config_t server_mode = {
     .description = &frl_server_description_,
     .on_parameters = frl_gateway_take_settings_,
     .on_refusal = frl_gateway_tell_refusal_,
-    .on_module = frl_server_take_module_,
+    .on_module = on_module,
     .on_state = on_state,
     .on_outputs = on_outputs,
 };

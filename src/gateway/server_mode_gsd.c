@@ -1,5 +1,5 @@
 /* The words of the server-mode gateway's GSD file. */
-#include "server_mode_modules.h"
+#include "server_mode.h"
 
 static const frl_gsd_name_t names[FRL_SERVER_FAMILIES_] = {
     FRL_COMMON_NAMES_,

@@ -1,5 +1,5 @@
 /* The server-mode gateway's module table, for the configuration check and the GSD file alike. */
-#include "server_mode_modules.h"
+#include "server_mode.h"
 
 /* clang-format off */
 
@@ -48,38 +48,3 @@ const frl_dp_description_t frl_server_description_ = {
     FRL_DP_FAMILIES(families),
     FRL_GATEWAY_DESCRIPTION_(FRL_SERVER_GATEWAY_SLOTS),
 };
-
-static frl_block_t block_of(frl_server_gateway_t *gateway, const frl_dp_module_t *module,
-                            frl_table_t table, uint32_t address)
-{
-    uint8_t *data = module->input_length != 0U ? &gateway->inputs[module->input_offset]
-                                               : &gateway->outputs[module->output_offset];
-    if (table <= FRL_DISCRETE) {
-        return (frl_block_t)FRL_BITS_N(table, address, data, module->size * 8U);
-    }
-    return (frl_block_t)FRL_BYTES_N(table, address, data, module->size);
-}
-
-/* No request reaches the map outside data exchange, so it is built in place, sorted by table. */
-uint8_t frl_server_take_module_(void *context, const frl_dp_module_t *module)
-{
-    static const uint8_t tables[] = {FRL_COILS, FRL_HOLDING, FRL_DISCRETE, FRL_INPUT};
-    frl_server_gateway_t *gateway = context;
-    frl_block_t *blocks = gateway->blocks;
-
-    if (module->slot == 1U) {
-        gateway->server_config.map.count = 0;
-    }
-    if (module->family < FRL_FAMILY_COILS_) {
-        return FRL_DP_ACCEPTED;
-    }
-    const uint8_t table = tables[module->family - FRL_FAMILY_COILS_];
-    size_t place = gateway->server_config.map.count++;
-    for (; place > 0U && blocks[place - 1U].table > table; place--) {
-        blocks[place] = blocks[place - 1U];
-    }
-    const bool is_first = place == 0U || blocks[place - 1U].table != table;
-    blocks[place] =
-        block_of(gateway, module, (frl_table_t)table, is_first ? 0U : blocks[place - 1U].last + 1U);
-    return FRL_DP_ACCEPTED;
-}

@@ -37,6 +37,7 @@ def client_modules():
     for units in (8, 16, 24, 32):
         for size in (units // 8, units):
             yield identifier(BYTES_IN, size), list(range(1, units + 1))
+    yield [0x94], []
 
 
 def server_modules():
@@ -53,7 +54,7 @@ def server_modules():
 @pytest.mark.parametrize(
     ("mode", "ident", "slots", "defaults", "modules", "count"),
     [
-        ("client", 0xFE01, 39, "00 00 00 05 00 00 41 04", client_modules, 209),
+        ("client", 0xFE01, 39, "00 00 00 05 00 00 41 04", client_modules, 210),
         ("server", 0xFE02, 20, "00 00 00 05 00 01", server_modules, 67),
     ],
 )
@@ -79,3 +80,15 @@ def test_every_module_has_its_number_identifier_and_parameters(
     assert gsd.getIdentNumber() == ident
     assert gsd.getField("Max_Module") == slots
     assert gsd.getUserPrmData() == bytes.fromhex(defaults)
+
+
+def test_the_interval_is_a_range_that_keeps_its_last_text():
+    text = run("ferrule-gateway", "client", "--gsd").stdout
+    assert '"Interval and time-out"\nUnsigned8 4 1-255\n' in text
+    assert 'Text(255)="Wait for ever"' in text
+
+
+def test_the_breaker_gives_linux_4_ms_to_reply_at_each_rate():
+    times = re.findall(r"^MaxTsdr_([\d.]+)=(\d+)", run("ferrule-breaker", "--gsd").stdout, re.M)
+    assert len(times) == 5
+    assert all(4 * float(kbaud) <= int(bits) <= 1023 for kbaud, bits in times)

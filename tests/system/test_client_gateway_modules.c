@@ -26,7 +26,7 @@ static void worked_example_runs_byte_for_byte(void **state)
     plant_commission(&project);
     assert_hex(project.identifiers.data, project.identifiers.length, "10 20 12 D3 21 E3 20 60 10");
     assert_int_equal(plant.plc.output_length, 14);
-    assert_hex(&plant.plc.inputs[1], plant.plc.input_length - 1, "00*12");
+    assert_hex(&plant.plc.inputs[1], plant.plc.input_length - 1, "00*11 03"); /* nothing read yet */
 
     put_hex(plant.plc.outputs, "00  CD 01  11 22 33 44 55 66 77 88  01  12 34");
     assert_next_frame("0A 01 00 14 00 18 7D 7F");

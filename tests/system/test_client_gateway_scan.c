@@ -275,13 +275,17 @@ static void each_fault_shows_in_status_and_monitor_until_the_next_request(void *
     assert_shown(0, 0);
 }
 
-static void monitor_bit_is_1_only_while_the_unit_is_silent(void **state)
+static void monitor_bit_is_1_whatever_the_fault(void **state)
 {
     commission_unit_12(state, "05 00 01 42 0A", "10");
     plant_next_sent();
     plant_next_sent();
     assert_int_equal(plant.plc.inputs[3], 0x04);
     answer_next(with_crc(hex("0C 83 02")));
+    assert_int_equal(plant.plc.inputs[3], 0x04);
+    answer_next(hex("0C 03 02 56 78 00 00"));
+    assert_int_equal(plant.plc.inputs[3], 0x04);
+    answer_next(with_crc(hex("0C 03 02 12 34")));
     assert_int_equal(plant.plc.inputs[3], 0x00);
 }
 
@@ -395,7 +399,7 @@ int main(void)
         ON_BOTH_CHIPS(unit_0_is_a_broadcast),
         ON_BOTH_CHIPS(ready_is_0_from_sending_until_the_reply_begins),
         ON_BOTH_CHIPS(each_fault_shows_in_status_and_monitor_until_the_next_request),
-        ON_BOTH_CHIPS(monitor_bit_is_1_only_while_the_unit_is_silent),
+        ON_BOTH_CHIPS(monitor_bit_is_1_whatever_the_fault),
         ON_BOTH_CHIPS(a_unit_that_the_monitor_lacks_shows_as_15),
         ON_BOTH_CHIPS(control_bit_0_stops_the_scan_and_keeps_its_place),
         ON_BOTH_CHIPS(control_bits_1_and_2_skip_reads_and_writes),

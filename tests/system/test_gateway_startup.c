@@ -40,8 +40,6 @@ static void bad_device_bytes_give_prm_fault(void **state)
         {"05 00 09 41 04", "10 20", 0, FRL_DP_BAD_VALUE},
         {"05 00 00 40 04", "10 20", 0, FRL_DP_BAD_VALUE},
         {"05 00 00 43 04", "10 20", 0, FRL_DP_BAD_VALUE},
-        {"05 00 00 45 04", "10 20", 0, FRL_DP_BAD_VALUE},
-        {"05 00 00 49 04", "10 20", 0, FRL_DP_BAD_VALUE},
         {"05 00 00 61 04", "10 20", 0, FRL_DP_BAD_VALUE},
         {"05 00 00 41 00", "10 20", 0, FRL_DP_BAD_VALUE},
     };

@@ -1,6 +1,6 @@
 /* The layout of the server-mode gateway's parameters. */
-#ifndef FRL_SERVER_MODE_MODULES_H
-#define FRL_SERVER_MODE_MODULES_H
+#ifndef FRL_SERVER_MODE_H
+#define FRL_SERVER_MODE_H
 
 #include "gateway_common.h"
 
@@ -21,8 +21,5 @@ enum {
 };
 
 extern const frl_dp_description_t frl_server_description_;
-
-/* The device's on_module: gives the module the next free addresses of its table. */
-uint8_t frl_server_take_module_(void *context, const frl_dp_module_t *module);
 
 #endif
