@@ -2,7 +2,7 @@
 #include "bench.h"
 
 #include "ferrule/client.h"
-#include "ferrule/server.h"
+#include "ferrule/tcp_server.h"
 #include "posix_socket.h"
 
 #include <string.h>
@@ -12,11 +12,6 @@
 static const frl_link_config_t link_config;
 static frl_posix_loop_t loop;
 
-static uint32_t poll_server(void *server, uint32_t now_us)
-{
-    return frl_server_poll(server, now_us);
-}
-
 void serve_ferrule(size_t connections)
 {
     static const frl_block_t blocks[] = {
@@ -25,24 +20,19 @@ void serve_ferrule(size_t connections)
         .unit = UNIT, .map = FRL_MAP(blocks), .functions = &frl_basic_functions};
     static frl_posix_listener_t listener;
     static frl_posix_socket_t slots[MAX_CONNECTIONS];
-    static struct {
-        frl_posix_task_t task;
-        frl_server_t server;
-        frl_tcp_t tcp;
-    } served[MAX_CONNECTIONS];
+    static frl_tcp_connection_t served[MAX_CONNECTIONS];
+    static const frl_tcp_server_config_t tcp_config = {
+        .server = &config, .connections = served, .connection_count = MAX_CONNECTIONS};
+    static frl_tcp_server_t server;
     const frl_posix_socket_config_t where = {.port = 0};
     require(frl_posix_loop_open(&loop) == FRL_OK &&
                 frl_posix_listen(&listener, &loop, &where, slots, connections) == FRL_OK,
             "listening");
-    for (size_t i = 0; i < connections; i++) {
-        require(frl_tcp_init(&served[i].tcp, &slots[i].stream, &link_config) == FRL_OK &&
-                    frl_server_init(&served[i].server, &config, &served[i].tcp.link) == FRL_OK,
-                "starting a server");
-        frl_posix_add_task(&loop, &served[i].task, poll_server, &served[i].server);
-    }
+    require(frl_tcp_server_init(&server, &tcp_config, &listener.slots) == FRL_OK,
+            "starting a server");
     announce(listener.port_number);
     for (;;) {
-        frl_posix_wait(&loop, FRL_FOREVER);
+        frl_posix_wait(&loop, frl_tcp_server_poll(&server, frl_posix_now_us()));
     }
 }
 
