@@ -35,32 +35,32 @@ BRIDGE = calling(EMPTY, "bridge_init bridge_poll client_init tcp_init rtu_init")
 
 # By the title of their table: the base, and for each key a label and an image.
 FEATURES: dict[str, tuple[Image, dict[str, tuple[str, Image]]]] = {
-    "CRC and framing, in the server": (
+    "another CRC or framing": (
         SERVER,
         {
             "crc_table": ("`frl_crc_table`", with_crc("table")),
             "crc_fast": ("`frl_crc_fast`", with_crc("fast")),
-            "strict": ("strict RTU instead of RTU", framing("rtu", "rtu_strict")),
-            "rtu_tcp": ("RTU over TCP instead", framing("rtu", "rtu_tcp")),
-            "ascii": ("ASCII instead", framing("ascii", "ascii")),
-            "tcp": ("TCP instead", framing("tcp", "tcp")),
-            "udp": ("UDP instead", framing("udp", "udp")),
+            "strict": ("strict RTU", framing("rtu", "rtu_strict")),
+            "rtu_tcp": ("RTU over TCP", framing("rtu", "rtu_tcp")),
+            "ascii": ("ASCII", framing("ascii", "ascii")),
+            "tcp": ("TCP", framing("tcp", "tcp")),
+            "udp": ("UDP", framing("udp", "udp")),
         },
     ),
-    "more functions in the server": (
+    "server functions": (
         SERVER,
         {
-            "serve_status": ("7 and 17: status, server id", serving("exception_status server_id")),
-            "diagnostics": ("8, 11, 12: diagnostics", calling(SERVER, "server_add_diagnostics")),
-            "serve_files": ("20 and 21: files", serving("read_file write_file")),
-            "serve_mask": ("22: mask write", serving("mask_write")),
-            "serve_both": ("23: read and write", serving("read_write")),
-            "serve_fifo": ("24: FIFO", serving("read_fifo")),
-            "serve_identify": ("43/14: identification", serving("identify")),
+            "serve_status": ("7 and 17", serving("exception_status server_id")),
+            "diagnostics": ("8, 11 and 12", calling(SERVER, "server_add_diagnostics")),
+            "serve_files": ("20 and 21", serving("read_file write_file")),
+            "serve_mask": ("22", serving("mask_write")),
+            "serve_both": ("23", serving("read_write")),
+            "serve_fifo": ("24", serving("read_fifo")),
+            "serve_identify": ("43/14", serving("identify")),
             "serve_all": ("all of them", calling(SERVER, "all_functions server_add_diagnostics")),
         },
     ),
-    "one more block in the server": (
+    "one more block": (
         SERVER,
         {
             "known_kind": (
@@ -69,7 +69,7 @@ FEATURES: dict[str, tuple[Image, dict[str, tuple[str, Image]]]] = {
             ),
             "bytes": ("`FRL_BYTES`", block("FRL_BYTES(FRL_INPUT, 200, x)", "uint8_t x[2];")),
             "values": (
-                "`FRL_F32`, or any other wide type",
+                "`FRL_F32` or another wide type",
                 block("FRL_F32(FRL_INPUT, 200, &x, FRL_CDAB)", "float x;"),
             ),
             "text": ("`FRL_TEXT`", block("FRL_TEXT(FRL_INPUT, 200, x, FRL_ABCD)", "char x[8];")),
@@ -90,20 +90,20 @@ FEATURES: dict[str, tuple[Image, dict[str, tuple[str, Image]]]] = {
             ),
         },
     ),
-    "more requests in the client": (
+    "client requests": (
         CLIENT,
         {
             "ask_values": ("typed values", asking("read_values write_values")),
-            "ask_status": ("7 and 17: status, server id", asking("exception_status server_id")),
+            "ask_status": ("7 and 17", asking("exception_status server_id")),
             "ask_diagnostics": (
-                "8, 11, 12: diagnostics",
+                "8, 11 and 12",
                 asking("diagnostics event_counter event_log"),
             ),
-            "ask_files": ("20 and 21: files", asking("read_file write_file")),
-            "ask_mask": ("22: mask write", asking("mask_write")),
-            "ask_both": ("23: read and write", asking("read_write")),
-            "ask_fifo": ("24: FIFO", asking("read_fifo")),
-            "ask_identify": ("43/14: identification", asking("identify")),
+            "ask_files": ("20 and 21", asking("read_file write_file")),
+            "ask_mask": ("22", asking("mask_write")),
+            "ask_both": ("23", asking("read_write")),
+            "ask_fifo": ("24", asking("read_fifo")),
+            "ask_identify": ("43/14", asking("identify")),
             "ask_pdu": ("any PDU", asking("pdu")),
             "blocking": ("`frl_client_run`", calling(CLIENT, "client_run")),
         },

@@ -11,11 +11,12 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import images
+from chart import chart
 from figures import FIGURES, HEADLINES
-from tables import all_tables, headlines
+from tables import page_tables
 
 PAGE = images.ROOT / "docs" / "performance.md"
-README = images.ROOT / "README.md"
+CHART = images.ROOT / "docs" / "figures.svg"  # the README shows it
 
 
 def parts_of(key: str) -> Counter[str]:
@@ -60,8 +61,7 @@ def with_tables(page: Path, tables: dict[str, str]) -> str:
 
 def new_pages() -> dict[Path, str]:
     values = totals(list(FIGURES))
-    tables = {PAGE: all_tables(values), README: {"headlines": headlines(values)}}
-    return {page: with_tables(page, its_tables) for page, its_tables in tables.items()}
+    return {PAGE: with_tables(PAGE, page_tables(values)), CHART: chart(values)}
 
 
 def check_pages() -> None:
@@ -85,7 +85,7 @@ def main() -> None:
     group.add_argument(
         "--profile", nargs="+", metavar="KEY", help="list bytes or instructions by function"
     )
-    group.add_argument("--update", action="store_true", help="rewrite the figures in the docs")
+    group.add_argument("--update", action="store_true", help="rewrite the figures and the chart")
     group.add_argument("--check", action="store_true", help="fail if those are out of date")
     parser.epilog = f"Only the images that the keys need are built. The keys: {' '.join(FIGURES)}"
     options = parser.parse_args()
@@ -99,7 +99,7 @@ def main() -> None:
     elif options.check:
         check_pages()
     else:
-        print("## Microcontrollers\n", *all_tables(totals(list(FIGURES))).values(), sep="\n")
+        print("## Microcontrollers\n", *page_tables(totals(list(FIGURES))).values(), sep="\n")
 
 
 if __name__ == "__main__":

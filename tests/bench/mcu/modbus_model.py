@@ -65,7 +65,9 @@ class Device:
             data = pack(self.tables[READ_TABLES[function]][address : address + count])
             return with_crc(head), with_crc(bytes([unit, function, len(data)]) + data)
         values = values or self.values(count, 1 if is_bits else 16)
-        self.tables["board_coils" if is_bits else "board_holding"][address : address + count] = values
+        self.tables["board_coils" if is_bits else "board_holding"][address : address + count] = (
+            values
+        )
         if function in (5, 6):
             frame = with_crc(head[:4] + pack_registers([values[0] * (0xFF00 if is_bits else 1)]))
             return frame, frame
