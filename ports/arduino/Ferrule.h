@@ -16,11 +16,13 @@ struct frl_arduino_port_t {
     frl_stream_t stream; /* for a link */
     /* How many bytes the Stream's receive buffer holds; 0 if unknown. A full buffer loses the
      * newest bytes without telling, so the port then reports an overrun: otherwise a server that
-     * was held up could answer an old request. Set this after the init if the default is wrong. */
+     * was held up could answer an old request. Set this after the init if the default is wrong. A
+     * Stream that tells by overflow(), as SoftwareSerial does, needs none. */
     int receive_capacity;
 
     /* private */
     Stream *serial;
+    bool (*has_overflowed)(Stream *serial);
     int driver_pin;
     int bytes_before_loss; /* 0 if none were lost */
     frl_line_t line;       /* of a Stream that the sketch has set up; baud 0 until it is known */
@@ -38,6 +40,22 @@ struct frl_arduino_port_t {
 #define FRL_UART_CAPACITY_ 0
 #endif
 
+/* The compiler takes the first of these two where the class has an overflow(). */
+template <class Kind> auto frl_arduino_overflow_(Kind *serial) -> decltype(serial->overflow())
+{
+    return serial->overflow();
+}
+
+inline bool frl_arduino_overflow_(const void *)
+{
+    return false;
+}
+
+template <class Kind> bool frl_arduino_has_overflowed_(Stream *serial)
+{
+    return frl_arduino_overflow_(static_cast<Kind *>(serial));
+}
+
 inline size_t frl_arduino_read_(void *context, uint8_t *bytes, size_t capacity, unsigned *events)
 {
     frl_arduino_port_t *port = static_cast<frl_arduino_port_t *>(context);
@@ -45,7 +63,9 @@ inline size_t frl_arduino_read_(void *context, uint8_t *bytes, size_t capacity, 
     int waiting;
 
     while (count < capacity && (waiting = port->serial->available()) > 0) {
-        if (port->receive_capacity > 0 && waiting >= port->receive_capacity) {
+        const bool is_full = port->receive_capacity > 0 && waiting >= port->receive_capacity;
+
+        if (port->has_overflowed(port->serial) || is_full) {
             port->bytes_before_loss = waiting;
         }
         bytes[count++] = static_cast<uint8_t>(port->serial->read());
@@ -98,13 +118,15 @@ template <class Uart> frl_status_t frl_arduino_set_line_(void *context, const fr
     return FRL_OK;
 }
 
-inline void frl_arduino_open_(frl_arduino_port_t *port, const frl_stream_ops_t *ops, Stream &serial,
-                              int driver_pin)
+template <class Kind>
+void frl_arduino_open_(frl_arduino_port_t *port, const frl_stream_ops_t *ops, Kind &serial,
+                       int driver_pin)
 {
     *port = frl_arduino_port_t();
     port->stream.ops = ops;
     port->stream.context = port;
     port->serial = &serial;
+    port->has_overflowed = frl_arduino_has_overflowed_<Kind>;
     port->driver_pin = driver_pin;
     if (driver_pin != FRL_NO_PIN) {
         pinMode(static_cast<uint8_t>(driver_pin), OUTPUT);
@@ -129,8 +151,8 @@ void frl_arduino_uart_init(frl_arduino_port_t *port, Uart &uart, int driver_pin 
 
 /* On any other Stream, such as SoftwareSerial or USB, which the sketch has started itself. Give the
  * link the same baud rate and format: it keeps the bus's timing by them. */
-inline void frl_arduino_stream_init(frl_arduino_port_t *port, Stream &stream,
-                                    int driver_pin = FRL_NO_PIN)
+template <class Kind>
+void frl_arduino_stream_init(frl_arduino_port_t *port, Kind &stream, int driver_pin = FRL_NO_PIN)
 {
     static frl_stream_ops_t ops;
 

@@ -5,8 +5,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import serial
 from emulators import BUILD_TIMEOUT_S, boot, patient_mbpoll
-from harness import run, wait_until
+from harness import PATIENCE_S, run, wait_until
 
 HERE = Path(__file__).parent
 
@@ -18,12 +19,12 @@ def sketch(packages, tmp_path_factory):
     zipfile.ZipFile(packages / "arduino/Ferrule.zip").extractall(libraries)
 
     @functools.cache
-    def build_sketch(name):
-        (source,) = [*libraries.glob(f"Ferrule/examples/*/{name}.ino"), *HERE.glob(f"*/{name}.ino")]
+    def build_sketch(name, first_line=""):
+        (source,) = [*libraries.glob(f"Ferrule/examples/*/{name}.ino"), *HERE.glob(f"{name}.ino")]
         # One name for all, so that the library's objects are used again.
         copy = libraries.parent / "sketch/sketch.ino"
         copy.parent.mkdir(exist_ok=True)
-        copy.write_text(source.read_text())
+        copy.write_text(f"{first_line}\n{source.read_text()}")
         result = run(
             "arduino-builder",
             *(
@@ -40,7 +41,7 @@ def sketch(packages, tmp_path_factory):
             timeout=BUILD_TIMEOUT_S,
         )
         print(result.stdout, result.stderr)
-        return (build / "sketch.ino.elf").rename(libraries.parent / f"{name}.elf")
+        return (build / "sketch.ino.elf").rename(tmp_path_factory.mktemp(name) / "image.elf")
 
     return build_sketch
 
@@ -50,9 +51,9 @@ def uno(sketch, start, pty_pair):
     """uno(name) runs a sketch, and returns the far end of its line."""
     emulators = []
 
-    def run_sketch(name):
+    def run_sketch(*name):
         line = pty_pair()
-        emulators.append(boot(start, "avr", sketch(name), line.a))
+        emulators.append(boot(start, "avr", sketch(*name), line.a))
         return f"rtu:{line.b}"
 
     yield run_sketch
@@ -76,3 +77,23 @@ def test_the_client_sketch_works_pymodbus(uno, pymodbus_server):
     for high_word, heater in ((0x419C, 1), (0x41A4, 0), (0xC120, 1)):  # 19.5, 20.5 and -10
         peer.set(1, "input", 0, [high_word, 0])
         wait_until(lambda on=heater: peer.get(2, "coils", 0) == [on], f"the heater at {heater}")
+
+
+@pytest.mark.parametrize("first_line", ["", "#define ON_A_STREAM"])
+def test_a_sketch_that_was_held_up_answers_no_old_request(uno, first_line):
+    read_0, read_3 = bytes.fromhex("01 03 0000 0001 840A"), bytes.fromhex("01 03 0003 0001 740A")
+    is_333 = bytes.fromhex("01 03 02 014D 79E1")
+    endpoint = uno("HeldUp", first_line)
+    with serial.Serial(endpoint.removeprefix("rtu:"), timeout=PATIENCE_S) as line:
+
+        def sent_on_waking(broadcast, meanwhile):
+            line.write(bytes.fromhex(broadcast))
+            assert line.read(1) == b"<"
+            line.write(meanwhile)
+            return line.read_until(b">")
+
+        assert sent_on_waking("00 06 000A 0010 A9D5", read_0 + read_3) == is_333 + b">"
+        # Serial's buffer ends exactly with a request for 0, and has lost the one for 3.
+        too_much = b"\xff" * 7 + read_0 * 7 + read_3
+        assert sent_on_waking("00 06 000A 003F E809", too_much) == b">"
+    assert patient_mbpoll(endpoint, "holding", 3) == [333]
