@@ -2,6 +2,7 @@ ferrule_sources = files(
   'bridge/bridge.c',
   'bridge/bridge_backoff.c',
   'bridge/bridge_connection.c',
+  'bridge/bridge_late.c',
   'bridge/bridge_line.c',
   'bridge/bridge_queue.c',
   'bridge/bridge_route.c',

@@ -32,7 +32,10 @@ typedef struct {
     uint8_t device_unit; /* what `first_unit` is called on the line, and so on; default: the same */
     uint16_t timeout_ms; /* default: that of the line's client */
     uint16_t pause_ms;   /* quiet time before a request, for devices that need more than t3.5 */
-    bool lenient;        /* pass on a read reply that is longer than was asked for (request.h) */
+    /* As in request.h. A read reply with more data than was asked for is passed on whole, and
+     * function 6 may carry 32 bits. */
+    bool lenient;
+    bool any_unit; /* take a reply from another unit id, and pass it on under the client's */
 } frl_route_t;
 
 /* A place in the queue: one request, and then its reply. */
@@ -49,6 +52,7 @@ typedef struct frl_bridge_slot {
     bool wants_reply;
     bool is_abandoned;
     bool was_sent;
+    bool is_repeated; /* since the first reply may have been a late one */
     uint8_t pdu[FRL_MAX_PDU];
 } frl_bridge_slot_t;
 
@@ -76,6 +80,16 @@ typedef struct {
     bool is_settling;
     bool is_out; /* the last request found the port down, and it has not been up since */
     uint8_t head[9];
+    uint8_t last_to_answer;  /* a unit */
+    uint8_t timeouts_spared; /* how many more of its time-outs may be the connection's fault */
+    struct {
+        uint8_t unit;
+        uint8_t read[5];
+        bool is_known;        /* every reply that the unit owes is to this read */
+        bool is_alone;        /* no other reply is owed at all */
+        uint16_t transaction; /* the client's, and the link's count of frames, at that time */
+        uint16_t frames;
+    } owed; /* the last read that went unanswered */
 } frl_bridge_line_t;
 
 typedef struct {
@@ -131,6 +145,7 @@ typedef struct {
     uint32_t tick_ms;
     uint8_t misses[256];
     uint8_t rest_ticks[256];
+    uint8_t may_answer_late[256 / 8];
 } frl_bridge_t;
 
 /* Returns FRL_ERR_ARGUMENT for a count out of range, a missing link or client, or a route that runs

@@ -3,6 +3,8 @@
 
 #include "../server/server_internal.h"
 
+#define WIDE_WRITE_LENGTH (FRL_TWO_WORDS_ + 2U) /* function 6 with 32 bits */
+
 /* What is to become of a request. */
 typedef struct {
     uint32_t lines;
@@ -53,8 +55,12 @@ static bool needs_reply(uint8_t function)
 
 /* A device would ignore a request of the wrong length, which would cost a time-out and count
  * against it. */
-static frl_exception_t check_form(const uint8_t *pdu, size_t length)
+static frl_exception_t check_form(const frl_route_t *route, const uint8_t *pdu, size_t length)
 {
+    if (route != NULL && route->lenient && pdu[0] == FRL_FC_WRITE_REGISTER &&
+        length == WIDE_WRITE_LENGTH) {
+        return FRL_EX_NONE;
+    }
     if (pdu[0] == 0U || pdu[0] >= FRL_FC_EXCEPTION_BIT) {
         return FRL_EX_FUNCTION;
     }
@@ -82,7 +88,7 @@ static verdict_t judge(frl_bridge_t *bridge, frl_link_t *link)
         bridge->counters.no_path++;
         verdict.exception = FRL_EX_GATEWAY_PATH;
     } else {
-        verdict.exception = check_form(pdu, length);
+        verdict.exception = check_form(route, pdu, length);
     }
     if (verdict.exception == FRL_EX_NONE && bridge->cache != NULL) {
         verdict.exception = bridge->cache->screen(bridge, unit, pdu, &is_cached);

@@ -47,6 +47,12 @@ static inline uint32_t frl_line_bit_(size_t line)
     return UINT32_C(1) << line;
 }
 
+/* Whether a reply on the line says which request it is for. */
+static inline bool frl_line_has_ids_(const frl_bridge_line_t *line)
+{
+    return frl_link_is_mbap_(line->client->link) && !line->client->config->ignore_transaction_id;
+}
+
 /* A request waits a time-out for a port that is down, as it may be connecting. Once the last one
  * has done so in vain, the next need not. */
 static inline bool frl_is_still_down_(const frl_client_t *client, const frl_request_t *last)
@@ -80,7 +86,7 @@ void frl_bridge_direct_(const frl_bridge_t *bridge, frl_request_t *request, uint
 /* Lets the rests run down to `clock_ms`. */
 void frl_bridge_count_down_(frl_bridge_t *bridge);
 
-/* Takes note of how a request to a unit has ended. */
+/* Takes note of how a request to a routed unit has ended. */
 void frl_bridge_judge_unit_(frl_bridge_t *bridge, uint8_t unit, frl_status_t status);
 
 /* Whether the unit has timed out often enough to rest, and has not answered since. */
@@ -96,6 +102,17 @@ static inline bool frl_bridge_is_suspect_(const frl_bridge_t *bridge, uint8_t un
 {
     return bridge->misses[unit] != 0U;
 }
+
+/* ---- bridge_late.c. Each takes a line's own request, which carries a slot. ---- */
+
+/* A try of it is about to be sent. */
+void frl_bridge_note_sending_(frl_bridge_t *bridge, const frl_request_t *request);
+
+/* A try of it has been given up, so its reply may come late. */
+void frl_bridge_note_unanswered_(frl_bridge_t *bridge, const frl_request_t *request);
+
+/* Whether a reply that fits it may be another's. If so, it is made ready to be sent again. */
+bool frl_bridge_doubts_reply_(frl_bridge_t *bridge, frl_request_t *request);
 
 /* ---- bridge_queue.c ---- */
 

@@ -9,6 +9,10 @@ static size_t build(frl_request_t *request, uint8_t *pdu)
 {
     frl_bridge_slot_t *slot = request->target;
 
+    if (slot->was_sent && request->tries > 0U) {
+        frl_bridge_note_unanswered_(request->context, request);
+    }
+    frl_bridge_note_sending_(request->context, request);
     slot->was_sent = true;
     memcpy(pdu, slot->pdu, slot->length);
     return slot->length;
@@ -29,22 +33,31 @@ static frl_status_t accept_any(frl_request_t *request, const uint8_t *pdu, size_
  * one, or the echo of the request itself. */
 static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, size_t length)
 {
-    const uint8_t *asked = ((const frl_bridge_slot_t *)request->target)->pdu;
-    const size_t expected = frl_pdu_length(pdu, length, true);
+    const frl_bridge_slot_t *slot = request->target;
+    const size_t expected =
+        pdu[0] == FRL_FC_WRITE_REGISTER ? slot->length : frl_pdu_length(pdu, length, true);
 
     switch (pdu[0]) {
     case FRL_FC_READ_COILS:
     case FRL_FC_READ_DISCRETE:
     case FRL_FC_READ_HOLDING:
     case FRL_FC_READ_INPUT:
-    case FRL_FC_READ_WRITE:
-        return frl_check_data_(request, pdu, length,
-                               frl_wire_size_(pdu[0], frl_get_u16(asked + 3)));
+    case FRL_FC_READ_WRITE: {
+        const size_t size = frl_wire_size_(pdu[0], frl_get_u16(slot->pdu + 3));
+        /* What the byte count covers is passed on whole, so no value moves to another's place. */
+        if (request->lenient && length == expected && pdu[1] >= size) {
+            return FRL_OK;
+        }
+        return frl_check_data_(request, pdu, length, size);
+    }
     case FRL_FC_WRITE_COIL:
     case FRL_FC_WRITE_REGISTER:
     case FRL_FC_WRITE_COILS:
     case FRL_FC_WRITE_REGISTERS:
-        return frl_check_two_words_(pdu, length, frl_get_u16(asked + 1), frl_get_u16(asked + 3));
+        if (length != expected) {
+            return FRL_ERR_LENGTH;
+        }
+        return memcmp(pdu, slot->pdu, length) == 0 ? FRL_OK : FRL_ERR_REPLY;
     default:
         return expected == 0U || expected == length || request->lenient ? FRL_OK : FRL_ERR_LENGTH;
     }
@@ -53,11 +66,19 @@ static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, 
 static frl_status_t accept_fitting(frl_request_t *request, const uint8_t *pdu, size_t length)
 {
     const frl_status_t status = pdu == NULL ? FRL_OK : check_fit(request, pdu, length);
-    return status == FRL_OK ? accept_any(request, pdu, length) : status;
+
+    if (status != FRL_OK) {
+        return status;
+    }
+    if (pdu != NULL && (pdu[0] <= FRL_FC_READ_INPUT || pdu[0] == FRL_FC_READ_WRITE)) {
+        length = frl_pdu_length(pdu, length, true); /* without the stray bytes of a lenient route */
+    }
+    return frl_bridge_doubts_reply_(request->context, request) ? FRL_PENDING
+                                                               : accept_any(request, pdu, length);
 }
 
 /* A good reply takes the request's place in the slot. */
-static void prepare(frl_bridge_line_t *line)
+static void prepare(frl_bridge_t *bridge, frl_bridge_line_t *line)
 {
     static const struct frl_operation_ any = {build, accept_any, FRL_REPLY_UNLESS_BROADCAST_};
     static const struct frl_operation_ fitting = {build, accept_fitting,
@@ -65,8 +86,9 @@ static void prepare(frl_bridge_line_t *line)
 
     memcpy(line->head, line->slot->pdu, sizeof line->head);
     frl_request_reset_(&line->request, line->slot->unit, line->slot->pdu[0],
-                       frl_link_is_mbap_(line->client->link) ? &any : &fitting);
+                       frl_line_has_ids_(line) ? &any : &fitting);
     line->request.target = line->slot;
+    line->request.context = bridge;
 }
 
 /* ---- From a slot's start to its end ---- */
@@ -103,7 +125,7 @@ static void start_slot(frl_bridge_t *bridge, size_t index, frl_bridge_slot_t *sl
         release_slot(bridge, index);
         return;
     }
-    prepare(line);
+    prepare(bridge, line);
     if (slot->kind != FRL_SLOT_BROADCAST_) {
         slot->kind = FRL_SLOT_STARTED_;
         frl_bridge_direct_(bridge, &line->request, slot->unit);
@@ -118,6 +140,10 @@ static void note_result(frl_bridge_t *bridge, size_t index)
 
     if (slot->kind != FRL_SLOT_BROADCAST_) {
         frl_bridge_judge_unit_(bridge, slot->unit, line->request.status);
+    }
+    if (slot->was_sent && line->request.status != FRL_OK &&
+        line->request.status != FRL_ERR_EXCEPTION) {
+        frl_bridge_note_unanswered_(bridge, &line->request);
     }
     /* An exception with the code 0 is no good reply: passed on, it would look like success. */
     if (line->request.exception != FRL_EX_NONE) {

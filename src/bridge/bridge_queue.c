@@ -18,6 +18,7 @@ frl_bridge_slot_t *frl_bridge_enqueue_(frl_bridge_t *bridge, uint16_t index)
     slot->connection = index;
     slot->is_abandoned = false;
     slot->was_sent = false;
+    slot->is_repeated = false;
     while (*end != NULL) {
         end = &(*end)->next;
     }

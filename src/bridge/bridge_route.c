@@ -80,5 +80,6 @@ void frl_bridge_direct_(const frl_bridge_t *bridge, frl_request_t *request, uint
     request->timeout_ms = route->timeout_ms;
     request->pause_ms = route->pause_ms;
     request->lenient = route->lenient;
+    request->any_unit = route->any_unit;
     request->retries = frl_bridge_is_suspect_(bridge, unit) ? 0U : bridge->config->retries;
 }

@@ -1,0 +1,93 @@
+/* The reply to a read names no address. So on a line without transaction ids, one that comes after
+ * time-out and guard time would pass for the reply to the unit's next read:
+ *
+ *     asked:     A  (time-out)  B       (quiet)  B
+ *     answered:                   A  B             B
+ *
+ * After a read has gone unanswered, the unit's next one is therefore sent twice, and the second
+ * reply counts. That is spared if only one reply is owed, and it has been heard in the meantime, or
+ * the new read is the same as the old. */
+#include "bridge_internal.h"
+
+/* NULL unless the request is a read whose late reply could be mistaken. */
+static frl_bridge_line_t *line_at_risk(const frl_bridge_t *bridge, const frl_bridge_slot_t *slot)
+{
+    const frl_route_t *route = frl_bridge_route_(bridge->config, slot->unit);
+
+    if (route == NULL || slot->pdu[0] > FRL_FC_READ_INPUT) {
+        return NULL;
+    }
+    frl_bridge_line_t *line = &bridge->config->lines[route->line];
+    return frl_line_has_ids_(line) || line->client->config->guard_ms == FRL_NO_DELAY ? NULL : line;
+}
+
+static bool is_the_owed_read(const frl_bridge_line_t *line, const frl_bridge_slot_t *slot)
+{
+    return line->owed.is_known && line->owed.unit == slot->unit &&
+           memcmp(line->owed.read, slot->pdu, sizeof line->owed.read) == 0;
+}
+
+static bool is_anything_owed(const frl_bridge_t *bridge)
+{
+    for (size_t i = 0; i < sizeof bridge->may_answer_late; i++) {
+        if (bridge->may_answer_late[i] != 0U) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void frl_bridge_note_unanswered_(frl_bridge_t *bridge, const frl_request_t *request)
+{
+    const frl_bridge_slot_t *slot = request->target;
+    frl_bridge_line_t *line = line_at_risk(bridge, slot);
+
+    if (line == NULL) {
+        return;
+    }
+    line->owed.is_known =
+        !frl_get_bit(bridge->may_answer_late, slot->unit) || is_the_owed_read(line, slot);
+    line->owed.is_alone = !is_anything_owed(bridge);
+    line->owed.unit = slot->unit;
+    line->owed.transaction = request->transaction;
+    line->owed.frames = line->client->link->counters.frames;
+    memcpy(line->owed.read, slot->pdu, sizeof line->owed.read);
+    frl_put_bit(bridge->may_answer_late, slot->unit, true);
+}
+
+/* A frame that has come while nothing more was sent is the reply that was owed. */
+void frl_bridge_note_sending_(frl_bridge_t *bridge, const frl_request_t *request)
+{
+    frl_bridge_line_t *line = line_at_risk(bridge, request->target);
+
+    if (line == NULL) {
+        return;
+    }
+    if (line->owed.is_alone && line->owed.transaction == line->client->next_transaction &&
+        line->owed.frames != line->client->link->counters.frames) {
+        frl_put_bit(bridge->may_answer_late, line->owed.unit, false);
+    }
+    line->owed.is_alone = false;
+}
+
+bool frl_bridge_doubts_reply_(frl_bridge_t *bridge, frl_request_t *request)
+{
+    frl_bridge_slot_t *slot = request->target;
+    const frl_bridge_line_t *line = line_at_risk(bridge, slot);
+
+    if (line == NULL || !frl_get_bit(bridge->may_answer_late, slot->unit)) {
+        return false;
+    }
+    if (slot->is_repeated) {
+        frl_put_bit(bridge->may_answer_late, slot->unit, false);
+        return false;
+    }
+    if (is_the_owed_read(line, slot)) {
+        return false;
+    }
+    const uint16_t guard_ms = frl_guard_ms_(line->client);
+    slot->is_repeated = true;
+    request->pause_ms = request->pause_ms > guard_ms ? request->pause_ms : guard_ms;
+    request->retries = 0; /* the reply to a retry would be in doubt again */
+    return true;
+}
