@@ -2,6 +2,7 @@
 #include "bridge_soak.h"
 
 #define LONGEST_REST_MS 8000
+#define LAST_STALL_MS (4 * RIG_TIMEOUT_MS) /* may outlast the storm */
 
 static size_t make_read(uint8_t *request, uint32_t *seed)
 {
@@ -24,8 +25,13 @@ static void check_read(const uint8_t *request, const uint8_t *reply, uint32_t se
 
 static void no_wrong_value_crosses_the_bridge_in_72_hours(void **state)
 {
-    static const bridge_soak_t soak = {rig_start_bridge, LONGEST_REST_MS + RIG_TIMEOUT_MS, 3000,
-                                       make_read, check_read};
+    static const bridge_soak_t soak = {.start = rig_start_bridge,
+                                       .recovery_ms =
+                                           LONGEST_REST_MS + RIG_TIMEOUT_MS + LAST_STALL_MS,
+                                       .mean_pause_ms = 3000,
+                                       .make_read = make_read,
+                                       .check_read = check_read,
+                                       .has_stalls = true};
     (void)state;
     for (size_t device = 0; device < RIG_DEVICES; device++) {
         for (size_t address = 0; address < 256; address++) {

@@ -70,8 +70,12 @@ static void check_read(const uint8_t *request, const uint8_t *reply, uint32_t se
 static void no_wrong_or_stale_value_is_served_in_72_hours(void **state)
 {
     static const frl_hooks_t hooks = {.before_read = stamp};
-    static const bridge_soak_t soak = {
-        start, LONGEST_REST_MS + RIG_TIMEOUT_MS + RETRY_MS + ROUND_MS, 6000, make_read, check_read};
+    static const bridge_soak_t soak = {.start = start,
+                                       .recovery_ms =
+                                           LONGEST_REST_MS + RIG_TIMEOUT_MS + RETRY_MS + ROUND_MS,
+                                       .mean_pause_ms = 6000,
+                                       .make_read = make_read,
+                                       .check_read = check_read};
     (void)state;
     for (size_t device = 0; device < RIG_DEVICES; device++) {
         rig.devices[device].blocks[2].hooks = &hooks;

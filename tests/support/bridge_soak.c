@@ -4,6 +4,7 @@
 #define STORM_MS 400000
 #define CALM_MS 200000
 #define MBAP_HEADER 6
+#define LONGEST_STALL_US (4000U * RIG_TIMEOUT_MS)
 #define BURST 3 /* a read, a write, and a read of what was written */
 
 typedef struct {
@@ -17,6 +18,9 @@ static struct {
     uint16_t transaction;
     bool is_off[RIG_DEVICES];
     burst_t bursts[RIG_CLIENTS];
+    uint32_t gone_us[RIG_CLIENTS];   /* when the client was last replaced */
+    uint16_t first_own[RIG_CLIENTS]; /* the first transaction of the present one */
+    void (*rig_tap)(void *context, const frl_sim_frame_t *frame);
     uint32_t sent_ms;
     uint32_t answers;
     uint32_t refusals;
@@ -43,8 +47,45 @@ static void set_power(size_t device, bool on)
     }
 }
 
+/* A task loses its pace when it is added again, so this is called before each burst. */
+static void set_pace(frl_sim_task_t *task, bool is_storm)
+{
+    const frl_sim_pace_t pace = {.poll_us = 20 + roll(300),
+                                 .stall_every_us = is_storm ? 1000000 : 0,
+                                 .longest_stall_us = LONGEST_STALL_US,
+                                 .seed = 1 + roll(UINT16_MAX)};
+    frl_sim_set_pace(&rig.sim, task, &pace);
+}
+
+/* A stalled station holds the line or answers late, and so others run into it. */
+static void forgive_collisions(void)
+{
+    memset(rig.sim.violations_of, 0, FRL_SIM_SPIN * sizeof rig.sim.violations_of[0]);
+    rig.sim.violations = rig.sim.violations_of[FRL_SIM_SPIN];
+}
+
+static void note_gone(size_t client)
+{
+    run.gone_us[client] = frl_sim_now_us(&rig.sim);
+    run.first_own[client] = run.transaction;
+}
+
+/* A write's address tells its client, and its first value its transaction. */
+static void check_frame(void *context, const frl_sim_frame_t *frame)
+{
+    run.rig_tap(context, frame);
+    if (frame->sender == &((rig_line_t *)context)->station &&
+        frame->bytes[1] == FRL_FC_WRITE_REGISTERS) {
+        const size_t client = (size_t)(frame->bytes[3] - SOAK_WRITTEN) / 2;
+        const uint16_t age = (uint16_t)(run.first_own[client] - frl_get_u16(frame->bytes + 7));
+        const bool is_orphan = age > 0 && age <= BURST * RIG_CLIENTS;
+        assert_false(is_orphan && (int32_t)(frame->start_us - run.gone_us[client]) > 0);
+    }
+}
+
 static void replace_client(size_t client)
 {
+    note_gone(client);
     rig_reconnect(client);
     run.bursts[client].count = 0;
 }
@@ -70,10 +111,24 @@ static void restart(void)
     run.restarts++;
 }
 
+/* What the client has sent stays to be read. */
+static void give_up_during_a_stall(size_t client)
+{
+    frl_sim_stall(&rig.sim, &rig.task, LONGEST_STALL_US);
+    frl_sim_run(&rig.sim, LONGEST_STALL_US / 2);
+    frl_sim_close(&rig.clients[client].connection);
+    note_gone(client);
+    frl_sim_run(&rig.sim, LONGEST_STALL_US);
+    replace_client(client);
+}
+
 static void strike(void)
 {
     const uint32_t kind = roll(100);
 
+    if (kind >= 90 && run.soak->has_stalls) {
+        give_up_during_a_stall(roll(RIG_CLIENTS));
+    }
     frl_sim_run(&rig.sim, roll(MS(100)));
     if (kind < 40) {
         set_power(roll(RIG_DEVICES), kind >= 8);
@@ -210,6 +265,9 @@ static void run_bursts(uint32_t duration_ms, bool is_storm)
     while (elapsed_ms() - start_ms < duration_ms) {
         const bool may_fail = is_storm || elapsed_ms() - start_ms < run.soak->recovery_ms;
         run.sent_ms = (uint32_t)elapsed_ms();
+        for (size_t i = 0; run.soak->has_stalls && i <= RIG_DEVICES; i++) {
+            set_pace(i < RIG_DEVICES ? &rig.devices[i].task : &rig.task, is_storm);
+        }
         for (size_t client = 0; client < RIG_CLIENTS; client++) {
             send_burst(client);
         }
@@ -220,6 +278,10 @@ static void run_bursts(uint32_t duration_ms, bool is_storm)
             check_burst(client, may_fail);
         }
         frl_sim_run(&rig.sim, MS(roll(2 * run.soak->mean_pause_ms)));
+        if (may_fail && run.soak->has_stalls) {
+            forgive_collisions();
+        }
+        assert_int_equal(rig.sim.violations, 0);
     }
 }
 
@@ -236,6 +298,10 @@ void bridge_soak_run(const bridge_soak_t *soak)
     run.seed = 1;
     rig.config.bridge.routes = routes;
     rig.config.bridge.retries = 1;
+    run.rig_tap = rig.lines[0].wire.config.tap;
+    for (size_t i = 0; i < RIG_LINES; i++) {
+        rig.lines[i].wire.config.tap = check_frame;
+    }
     soak->start();
 
     while (elapsed_ms() < SOAK_MS) {
