@@ -29,6 +29,18 @@ static frl_status_t accept_any(frl_request_t *request, const uint8_t *pdu, size_
     return FRL_OK;
 }
 
+/* A lenient route passes on all that the byte count covers, and cuts off what follows. That must
+ * not be the rest of wider registers, or values would move to others' places. */
+static bool has_data(const uint8_t *pdu, size_t length, size_t size, bool is_lenient)
+{
+    if (length < 2U || pdu[1] < size || pdu[1] > length - 2U) {
+        return false;
+    }
+    const size_t sent = length - 2U;
+    const bool cuts_wide = sent > pdu[1] && size > 2U && (sent == 2U * size || sent == 4U * size);
+    return sent == size || (is_lenient && !cuts_wide);
+}
+
 /* Where no transaction id ties a reply to its request, it must fit what was asked: it may be a late
  * one, or the echo of the request itself. */
 static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, size_t length)
@@ -44,11 +56,7 @@ static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, 
     case FRL_FC_READ_INPUT:
     case FRL_FC_READ_WRITE: {
         const size_t size = frl_wire_size_(pdu[0], frl_get_u16(slot->pdu + 3));
-        /* What the byte count covers is passed on whole, so no value moves to another's place. */
-        if (request->lenient && length == expected && pdu[1] >= size) {
-            return FRL_OK;
-        }
-        return frl_check_data_(request, pdu, length, size);
+        return has_data(pdu, length, size, request->lenient) ? FRL_OK : FRL_ERR_LENGTH;
     }
     case FRL_FC_WRITE_COIL:
     case FRL_FC_WRITE_REGISTER:
