@@ -1,3 +1,7 @@
+if is_windows
+  subdir_done()
+endif
+
 fs = import('fs')
 
 subdir('interop/drivers')
@@ -34,5 +38,6 @@ foreach suite, args : suite_args
 endforeach
 
 subdir('security')
+subdir('ports')
 subdir('soak')
 subdir('bench/wire')

@@ -130,6 +130,12 @@ void frl_slot_wake(frl_slot_t *slot);
 /* The connection is closed, and the slot is free. */
 void frl_slot_release(frl_slot_t *slot);
 
+/* TCP does not tell a peer that has closed from one that has closed only its sending half, and
+ * waits for the replies. The second kind closes at once. So a peer has given up its unread requests
+ * if it waited this long before it closed, or if they have grown this old since. */
+#define FRL_GIVEN_UP_WAIT_MS_ 100U
+#define FRL_GIVEN_UP_AGE_MS_ 500U
+
 #ifdef __cplusplus
 }
 #endif

@@ -8,13 +8,7 @@
  * a read asks the system, as the program may have been away from the loop while a reply came. */
 #define TRUST_EMPTY_US 1000U
 
-/* TCP does not tell a peer that has closed from one that has closed only its sending half, and
- * waits for the replies. The second kind closes at once. So a peer has given up its unread requests
- * if it waited before it closed, or if they have grown old since. */
-#define GIVEN_UP_AGE_MS 500U
-#define GIVEN_UP_WAIT_MS 100U
-#define SYSTEM_TICK_MS 10U
-
+#define AGE_ERROR_MS 20U /* the system counts ages in ticks of up to 10 ms */
 #define MAX_DISCARDED_BUFFERS 16U
 
 static bool is_slot(const frl_posix_socket_t *socket)
@@ -125,14 +119,14 @@ static void fill_input(frl_posix_socket_t *socket, uint64_t now_us)
 static bool has_given_up(const frl_posix_socket_t *socket, uint64_t now_us)
 {
     const uint64_t away_ms = (now_us - socket->read_us) / US_PER_MS;
-    if (away_ms < GIVEN_UP_WAIT_MS || socket->is_blocked) {
+    if (away_ms < FRL_GIVEN_UP_WAIT_MS_ || socket->is_blocked) {
         return false;
     }
     const frl_posix_tcp_state_ state = frl_posix_tcp_state_of_(&socket->port);
-    const bool came_while_away = state.data_age_ms <= away_ms + SYSTEM_TICK_MS;
+    const bool came_while_away = state.data_age_ms <= away_ms + AGE_ERROR_MS;
     return state.has_closed &&
-           ((state.data_age_ms >= GIVEN_UP_AGE_MS && away_ms >= GIVEN_UP_AGE_MS) ||
-            (came_while_away && state.wait_before_closing_ms >= GIVEN_UP_WAIT_MS));
+           ((state.data_age_ms >= FRL_GIVEN_UP_AGE_MS_ && away_ms >= FRL_GIVEN_UP_AGE_MS_) ||
+            (came_while_away && state.wait_before_closing_ms >= FRL_GIVEN_UP_WAIT_MS_));
 }
 
 static void refresh_input(frl_posix_socket_t *socket)

@@ -34,6 +34,11 @@ TARGETS = [
         ["arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb"],
         ["--target=thumbv7em-none-eabi", "-isystem", "/usr/include/newlib"],
     ),
+    Target(
+        r"(\b|_)windows(\b|_)",
+        ["x86_64-w64-mingw32-gcc"],
+        ["--target=x86_64-w64-mingw32", "-isystem/usr/x86_64-w64-mingw32/include"],
+    ),
     Target("", ["gcc"], []),
 ]
 
@@ -51,7 +56,7 @@ def _meson_flags() -> dict[Path, list[str]]:
         (build / entry["file"]).resolve(): [
             f"-I{(build / flag[2:]).resolve()}" if flag.startswith("-I") else flag
             for flag in shlex.split(entry["command"])
-            if flag.startswith(("-I", "-D"))
+            if flag.startswith(("-I", "-D", "-isystem/"))
         ]
         for entry in (json.loads(database.read_text()) if database.exists() else [])
     }
@@ -60,9 +65,10 @@ def _meson_flags() -> dict[Path, list[str]]:
 @functools.cache
 def default_flags() -> list[str]:
     """For a file that meson does not build: the headers of all ports and examples."""
-    headers = [*ROOT.glob("ports/*/*.h"), *ROOT.glob("examples/*/*.h")]
+    headers = {*ROOT.glob("ports/*/*.h"), *ROOT.glob("examples/*/*.h")}
+    headers -= set(ROOT.glob("examples/windows/*.h"))  # they stand in for the system's
     folders = [ROOT / "include", *sorted({h.parent for h in headers}), ROOT / "tests/support"]
-    peers = [f"-isystem/usr/include/{name}" for name in ("modbus", "simavr")]
+    peers = [f"-isystem/usr/include/{name}" for name in ("lwip", "modbus", "simavr")]
     defines = ["-D_GNU_SOURCE=", "-DF_CPU=16000000UL", '-DFRL_STM32_HAL_HEADER="hal_stand_in.h"']
     return [*defines, *(f"-I{f}" for f in folders), *peers]
 
@@ -107,7 +113,7 @@ def headers_alone(files: list[Path]) -> list[str]:
     def check(file: Path) -> list[str]:
         text = f'#include "{file}"\n' * 2 + "extern int not_empty;\n"
         languages = [["-xc", *STRICT]]
-        if file.parts[0] in ("include", "ports"):
+        if file.parts[0] in ("include", "ports") and "windows" not in file.parts:
             languages.append(["-xc++", "-std=c++11", "-U_GNU_SOURCE", *STRICT[1:]])
         gcc = [*_target(file).gcc, "-fsyntax-only"]
         commands = ([*gcc, *language, *_flags(file), "-"] for language in languages)
