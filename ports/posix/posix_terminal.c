@@ -82,11 +82,11 @@ static speed_t real_baud(int fd, speed_t reported)
     if (ioctl(fd, TIOCGSERIAL, &uart) != 0 || uart.type < PORT_8250 || uart.type > PORT_MAX ||
         driver_number(fd) == USB_SERIAL_MAJOR ||
         (uart.io_type != SERIAL_IO_PORT && uart.baud_base != PC_BAUD_BASE) || reported == 0U ||
-        uart.baud_base < (int)reported) {
+        uart.baud_base <= 0) {
         return reported;
     }
     const speed_t base = (speed_t)uart.baud_base;
-    return base / ((base + reported / 2U) / reported);
+    return reported > base ? base : base / ((base + reported / 2U) / reported);
 }
 
 /* A driver takes what it can of the settings, and reports success. Only reading back tells. */
