@@ -7,6 +7,7 @@ project('ferrule', 'c',
 
 is_top = not meson.is_subproject()
 is_linux = host_machine.system() == 'linux'
+is_windows = host_machine.system() == 'windows'
 strict_args = is_top ? meson.get_compiler('c').get_supported_arguments('-Wconversion', '-Wvla') : []
 
 subdir('src')
@@ -21,7 +22,7 @@ ferrule_lib = static_library('ferrule', ferrule_sources,
 ferrule_dep = declare_dependency(link_with: ferrule_lib, include_directories: ferrule_include)
 meson.override_dependency('ferrule', ferrule_dep)
 
-if is_linux
+if is_linux or is_windows
   subdir('ports/posix')
   meson.override_dependency('ferrule-posix', posix_dep)
 endif
@@ -37,10 +38,11 @@ install_subdir('include/ferrule', install_dir: get_option('includedir'))
 board = meson.get_external_property('board', '')
 if board != ''
   subdir('examples/firmware')
-elif is_linux
+elif is_linux or is_windows
+  subdir('examples/windows')
   install_headers(posix_headers, subdir: 'ferrule/posix')
   pkgconfig.generate(posix_lib,
-    description: 'Serial ports and sockets of Linux for Ferrule',
+    description: 'Serial ports and sockets of Linux and Windows for Ferrule',
     requires: ferrule_lib,
     subdirs: 'ferrule/posix',
   )

@@ -15,8 +15,9 @@ static const char *format_time(char out[TIME_SIZE], uint64_t wall_us, bool is_ut
 {
     const time_t seconds = (time_t)(wall_us / 1000000U);
     struct tm parts;
-    const size_t length = is_utc ? strftime(out, TIME_SIZE, "%FT%T", gmtime_r(&seconds, &parts))
-                                 : strftime(out, TIME_SIZE, "%T", localtime_r(&seconds, &parts));
+    const size_t length =
+        is_utc ? strftime(out, TIME_SIZE, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &parts))
+               : strftime(out, TIME_SIZE, "%H:%M:%S", localtime_r(&seconds, &parts));
     snprintf(out + length, TIME_SIZE - length, ".%03u%s", (unsigned)(wall_us / 1000U % 1000U),
              is_utc ? "Z" : "");
     return out;

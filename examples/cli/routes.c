@@ -6,27 +6,18 @@
 #include "options.h"
 #include "program.h"
 #include "relevance.h"
+#include "system.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 #define DEFAULT_CONNECTIONS 64
 #define SLOTS_PER_CONNECTION 4
 #define MIN_SLOTS 64
 
-/* One adapter has several names, such as its link in /dev/serial/by-id. */
-static bool is_same_file(const char *left_path, const char *right_path)
-{
-    struct stat left;
-    struct stat right;
-    return stat(left_path, &left) == 0 && stat(right_path, &right) == 0 &&
-           left.st_dev == right.st_dev && left.st_ino == right.st_ino;
-}
-
 static bool is_same_place(const endpoint_t *left, const endpoint_t *right)
 {
     if (endpoint_is_serial(left) && endpoint_is_serial(right) &&
-        is_same_file(left->place, right->place)) {
+        system_is_same_device(left->place, right->place)) {
         return true;
     }
     return strcmp(left->place, right->place) == 0 && left->port == right->port &&

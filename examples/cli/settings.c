@@ -221,27 +221,31 @@ static const row_t rows[] = {
 
 static option_t options[ROW_COUNT + 1]; /* those of the command that runs */
 
+static void append(char usage[USAGE_SIZE], const char *text)
+{
+    const size_t used = strlen(usage);
+    snprintf(usage + used, USAGE_SIZE - used, "%s", text);
+}
+
 static const char *usage_of(const command_t *command)
 {
     char *usage = program_allocate(USAGE_SIZE, 1);
-    FILE *out = fmemopen(usage, USAGE_SIZE - 1, "w");
-    if (out == NULL) {
-        return command->usage;
-    }
-    fprintf(out, "%s\nOptions, with their defaults:\n", command->usage);
+    append(usage, command->usage);
+    append(usage, "\nOptions, with their defaults:\n");
     for (const row_t *row = rows; row < rows + ROW_COUNT; row++) {
         if ((row->commands & command->bit) != 0U) {
             const int width = 23 - (int)strlen(row->option.name);
-            fprintf(out, "  %s %-*s %s\n", row->option.name, width, row->value, row->help);
+            const size_t used = strlen(usage);
+            snprintf(usage + used, USAGE_SIZE - used, "  %s %-*s %s\n", row->option.name, width,
+                     row->value, row->help);
         }
     }
     if ((command->bit & LINKS) != 0U) {
-        fputs("\nA time may have its unit, as in 500ms, 1.5s or 2min.\n\n" ENDPOINT_HELP, out);
+        append(usage, "\nA time may have its unit, as in 500ms, 1.5s or 2min.\n\n" ENDPOINT_HELP);
     }
     if ((command->bit & SENDERS) != 0U) {
-        fputs("  tls:HOST:PORT                  with --cert, --key and --ca\n", out);
+        append(usage, "  tls:HOST:PORT                  with --cert, --key and --ca\n");
     }
-    fclose(out);
     return usage;
 }
 

@@ -8,6 +8,10 @@
 #include "posix_serial.h"
 #include "posix_socket.h"
 
+/* On Windows the port's headers bring in macros of these names, which the programs use too. */
+#undef OPTIONAL
+#undef TEXT
+
 /* For usage texts. */
 #define ENDPOINT_HELP                                                                    \
     "Endpoints:\n"                                                                       \

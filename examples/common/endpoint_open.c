@@ -1,16 +1,14 @@
 /* From an endpoint to its port and links. */
-#define _GNU_SOURCE
 #include "endpoint.h"
 
 #include "program.h"
+#include "system.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/resource.h>
 
-#define OTHER_DESCRIPTORS 64U
 #define ARRIVAL_PERIOD_US 50000U
 #define LOOKUP_PERIOD_US 1000000U
 
@@ -209,26 +207,14 @@ endpoint_link_t *endpoint_keep_connected(const endpoint_t *endpoint,
     return link;
 }
 
-/* Raises the limit as far as the system allows, and returns how many connections fit. Peers must
- * not get the last descriptors: a serial port or connection that is lost needs one to come back. */
 static size_t allow_connections(const endpoint_t *endpoint, size_t wanted)
 {
-    struct rlimit limit;
-    if (endpoint->kind == ENDPOINT_UDP || getrlimit(RLIMIT_NOFILE, &limit) != 0) {
-        return wanted;
+    const size_t room = endpoint_is_datagrams(endpoint) ? wanted : system_allow_connections(wanted);
+    if (room < wanted) {
+        program_log("%s: the limit on open files leaves room for only %zu connections",
+                    endpoint->text, room);
     }
-    const rlim_t needed = (rlim_t)wanted + OTHER_DESCRIPTORS;
-    limit.rlim_cur =
-        limit.rlim_max - limit.rlim_cur > needed ? limit.rlim_cur + needed : limit.rlim_max;
-    (void)setrlimit(RLIMIT_NOFILE, &limit);
-    const rlim_t room = limit.rlim_cur / 2U > OTHER_DESCRIPTORS ? limit.rlim_cur - OTHER_DESCRIPTORS
-                                                                : limit.rlim_cur / 2U;
-    if (room >= wanted) {
-        return wanted;
-    }
-    program_log("%s: the limit on open files leaves room for only %zu connections", endpoint->text,
-                (size_t)room);
-    return (size_t)room;
+    return room;
 }
 
 /* Just after a machine has started, its own name may not resolve yet. */

@@ -1,16 +1,14 @@
-#define _GNU_SOURCE
 #include "program.h"
 
 #include "printable.h"
+#include "system.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_MESSAGE 4096
 
@@ -27,25 +25,12 @@ static bool has_loop;
 static unsigned ready_holds = 1; /* the first is that of program_serve() */
 static volatile sig_atomic_t is_stopping;
 
-/* Or else a port would get the number of a closed standard stream, and messages would go onto the
- * bus. Each is opened the wrong way round, so that using it still fails. */
-static void hold_closed_standard_streams(void)
-{
-    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
-        if (fcntl(fd, F_GETFD) < 0 &&
-            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd) {
-            exit(PROGRAM_FAILED);
-        }
-    }
-}
-
 void program_start(const char *name)
 {
     program_name = name;
-    hold_closed_standard_streams();
-    /* Lines are seen as they come in a pipe too, and a message stays in one piece. */
-    (void)setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
-    (void)setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
+    if (!system_prepare_streams()) {
+        exit(PROGRAM_FAILED);
+    }
 }
 
 /* Messages quote arguments, file names and what devices sent, so none goes out as it is. */
@@ -186,20 +171,10 @@ bool program_is_stopping(void)
     return is_stopping != 0;
 }
 
-static void on_signal(int number)
-{
-    (void)number;
-    program_stop();
-}
-
 void program_catch_signals(void)
 {
-    /* Output goes on after a signal, while the sleep of the loop is never restarted. */
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     (void)program_loop();
-    (void)sigemptyset(&action.sa_mask);
-    (void)sigaction(SIGINT, &action, NULL);
-    (void)sigaction(SIGTERM, &action, NULL);
+    system_catch_stop(program_stop);
 }
 
 int program_run(void)
@@ -228,7 +203,7 @@ int program_serve(void)
 {
     program_catch_signals();
     /* A server outlives whoever reads its log. */
-    (void)signal(SIGPIPE, SIG_IGN);
+    system_outlive_readers();
     program_release_ready();
     return program_run();
 }

@@ -4,7 +4,7 @@ mapfile_lib = static_library('mapfile',
   'row.c', 'serve.c', 'value_parse.c', 'value_text.c',
   'dp_points.c', 'print_dp.c',
   c_args: strict_args + ['-D_POSIX_C_SOURCE=200809L'],
-  dependencies: ferrule_dep,
+  dependencies: [ferrule_dep, windows_dep],
 )
 mapfile_dep = declare_dependency(link_with: mapfile_lib, include_directories: '.',
   dependencies: ferrule_dep,

@@ -48,6 +48,8 @@ typedef struct {
     void *timer;
     struct frl_posix_port_ *watched;
     uint64_t woke_us;
+    uint64_t stall_start_us; /* of the latest time that the loop was late */
+    uint64_t stall_end_us;
 #else
     int epoll_fd;
     int interrupt_fd;

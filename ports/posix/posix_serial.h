@@ -30,14 +30,18 @@ typedef struct {
     frl_line_t line;
     bool is_up;
     bool is_blocked;
+    uint64_t sent_at_us;
+#ifdef _WIN32
+    struct frl_windows_com_ *com;
+#else
     bool counts_errors;
-    uint8_t mark_length;
+    uint8_t mark_length; /* how much of the kernel's mark for a bad byte has been read */
     int framing_errors;
     int overruns;
-    uint64_t sent_at_us;
     size_t first;
     size_t end;
     uint8_t input[512];
+#endif
 } frl_posix_serial_t;
 
 /* Copies the configuration, but not the path. Returns FRL_ERR_PORT if the path cannot be opened, is

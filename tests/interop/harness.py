@@ -34,7 +34,8 @@ def program(name):
 
 def _command(name, *arguments):
     is_ours = isinstance(name, str) and name in _our_programs()
-    return [str(word) for word in (program(name) if is_ours else name, *arguments)]
+    words = [str(word) for word in (program(name) if is_ours else name, *arguments)]
+    return ["wine", *words] if words[0].endswith(".exe") else words
 
 
 def run(*command, status=0, timeout=PATIENCE_S, **options):
@@ -114,6 +115,8 @@ class Process:
 
     def stop(self, signal_number=signal.SIGTERM):
         """Ends the process if it still runs, and returns its exit status."""
+        if signal_number == signal.SIGTERM and self.popen.args[0] == "wine":
+            signal_number = signal.SIGINT  # Windows has only Ctrl-C.
         self.popen.send_signal(signal_number)
         try:
             return self.popen.wait(PATIENCE_S)
