@@ -7,6 +7,9 @@ static void set_power(unsigned station, bool is_on)
 {
     plant_device_t *device = &plant.devices[station];
 
+    while (device->station.is_driving && !plant.may_collide) {
+        plant_run(1 * MS); /* the simulator would blame it for a frame that is cut off */
+    }
     device->station.is_unplugged = !is_on;
     if (is_on) {
         plant_restart_device(device);
@@ -40,6 +43,7 @@ static void runs_for_72_hours(void **state)
         .channels = channels,
         .channel_count = LENGTH(channels),
         .set_power = set_power,
+        .stations = {&plant.devices[0].task, &plant.devices[1].task},
         .station_count = PLANT_DEVICES,
         .is_healthy = is_healthy,
         .is_safe = is_safe,

@@ -3,6 +3,12 @@
 
 #define UNIT 17
 
+/* The last two have replies that look alike. */
+static const struct {
+    frl_table_t table;
+    uint16_t address;
+} requests[] = {{FRL_COILS, 0}, {FRL_HOLDING, 0}, {FRL_DISCRETE, 0}, {FRL_INPUT, 0}, {FRL_INPUT, 2}};
+
 static struct {
     frl_sim_station_t station;
     frl_sim_task_t task;
@@ -10,7 +16,7 @@ static struct {
     frl_client_t client;
     frl_request_t request;
     unsigned turn;
-    uint8_t tables[FRL_INPUT + 1][4];
+    uint8_t values[LENGTH(requests)][4];
 } scada;
 
 static void set_power(unsigned station, bool is_on)
@@ -29,17 +35,24 @@ static void set_power(unsigned station, bool is_on)
 
 static void ask_next(void)
 {
-    const frl_table_t table = (frl_table_t)(FRL_COILS + scada.turn++ % 4);
+    plant.plc.outputs[0] = 0x01; /* let the outputs in */
+    if (scada.request.status == FRL_PENDING) {
+        return;
+    }
+    /* It repeats a request until it is answered. A server that stalls cannot tell that a newer
+     * request has been lost on the line, and would answer the older one in its place. */
+    scada.turn += scada.request.status == FRL_OK || scada.request.status == FRL_ERR_EXCEPTION;
+    const size_t turn = scada.turn % LENGTH(requests);
+    const frl_table_t table = requests[turn].table;
+    const uint16_t address = requests[turn].address;
     const uint16_t count = table <= FRL_DISCRETE ? 32 : 2;
 
-    assert_int_not_equal(scada.request.status, FRL_PENDING);
     if (table == FRL_COILS || table == FRL_HOLDING) {
-        frl_prepare_write(&scada.request, UNIT, table, 0, count, scada.tables[table]);
+        frl_prepare_write(&scada.request, UNIT, table, address, count, scada.values[turn]);
     } else {
-        frl_prepare_read(&scada.request, UNIT, table, 0, count, scada.tables[table]);
+        frl_prepare_read(&scada.request, UNIT, table, address, count, scada.values[turn]);
     }
     assert_int_equal(frl_client_submit(&scada.client, &scada.request), FRL_OK);
-    plant.plc.outputs[0] = 0x01; /* let the outputs in */
 }
 
 static bool is_healthy(void)
@@ -56,16 +69,18 @@ static void runs_for_72_hours(void **state)
 {
     project_t project = project_with("05 01 11");
     soak_channel_t channels[] = {
-        {.source = scada.tables[FRL_COILS], .target = &plant.plc.inputs[1]},
-        {.source = scada.tables[FRL_HOLDING], .target = &plant.plc.inputs[5]},
-        {.source = &plant.plc.outputs[1], .target = scada.tables[FRL_DISCRETE]},
-        {.source = &plant.plc.outputs[5], .target = scada.tables[FRL_INPUT]},
+        {.source = scada.values[0], .target = &plant.plc.inputs[1]},
+        {.source = scada.values[1], .target = &plant.plc.inputs[5]},
+        {.source = &plant.plc.outputs[1], .target = scada.values[2]},
+        {.source = &plant.plc.outputs[5], .target = scada.values[3]},
+        {.source = &plant.plc.outputs[9], .target = scada.values[4]},
     };
     const soak_t soak = {
         .project = &project,
         .channels = channels,
         .channel_count = LENGTH(channels),
         .set_power = set_power,
+        .stations = {&scada.task},
         .station_count = 1,
         .step = ask_next,
         .is_healthy = is_healthy,
@@ -76,7 +91,7 @@ static void runs_for_72_hours(void **state)
 
     /* Each value lies across two modules. */
     add_module(&project, "11 11 D0 D0", "00 02  00 02  04 02  04 02");
-    add_module(&project, "21 21 E0 E0", "01 02  01 02  03 02  03 02");
+    add_module(&project, "21 21 E0 E0 E0 E0", "01 02  01 02  03 02  03 02  03 02  03 02");
     memset(&scada, 0, sizeof scada);
     soak_build(state, true);
     frl_sim_add_station(&plant.modbus_line, &scada.station, NULL);

@@ -106,6 +106,9 @@ static bool is_a_copy_being_answered(void)
 static void fail_on_violation(void *context, frl_sim_violation_t kind, uint32_t now_us)
 {
     (void)context;
+    if (plant.may_collide && kind != FRL_SIM_SPIN) {
+        return;
+    }
     if (kind != FRL_SIM_COLLISION || !is_a_copy_being_answered()) {
         fail_msg("%s at %lu us", frl_sim_violation_name(kind), (unsigned long)now_us);
     }

@@ -89,6 +89,8 @@ typedef struct {
 
     plant_device_t devices[PLANT_DEVICES];
 
+    bool may_collide; /* a station that stalls may hold its driver on, or wake into another's frame */
+
     uint32_t sent_count; /* the gateway's Modbus frames */
     bool was_injected;   /* the last frame on the Modbus line */
     frl_sim_frame_t sent;

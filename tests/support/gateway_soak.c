@@ -2,11 +2,15 @@
 
 #define DURATION_NS (72 * 3600 * SECONDS * 1000)
 #define STORM_STEPS 400
+#define POLL_US 40
+#define STALL_EVERY_US (20 * SECONDS)
+#define LONGEST_STALL_US (6 * SECONDS) /* three DP watchdog times, twelve Modbus time-outs */
 
 static struct {
     const soak_t *soak;
     uint32_t seed;
     uint32_t settled_changes; /* zeros are right only if the DP state has changed since */
+    uint32_t longest_stall_us; /* in this storm */
     uint32_t values;
     uint32_t plc_outages;
     uint32_t station_outages;
@@ -23,6 +27,7 @@ void soak_build(void **state, bool is_server)
                                    .watchdog_ms = 2000,
                                    .start_us = UINT32_MAX - 5000000};
     plant_build(state, &config);
+    dp_chip_run_apart(state, &plant.sim, &plant.gateway_task);
 }
 
 static uint16_t tag_of(size_t channel, uint16_t count)
@@ -64,9 +69,29 @@ static void step(void)
     }
 }
 
+static void set_pace(frl_sim_task_t *task)
+{
+    const frl_sim_pace_t pace = {.poll_us = POLL_US,
+                                 .stall_every_us = run.longest_stall_us > 0 ? STALL_EVERY_US : 0,
+                                 .longest_stall_us = run.longest_stall_us,
+                                 .seed = random_below(&run.seed, UINT32_MAX)};
+    frl_sim_set_pace(&plant.sim, task, &pace);
+}
+
+static void set_stalls(uint32_t longest_us)
+{
+    run.longest_stall_us = longest_us;
+    set_pace(&plant.plc_task);
+    set_pace(&plant.gateway_task);
+    for (unsigned i = 0; i < run.soak->station_count; i++) {
+        set_pace(run.soak->stations[i]);
+    }
+}
+
 static void start_plc(void)
 {
     plant_plc_on(run.soak->project);
+    set_pace(&plant.plc_task);
     run.settled_changes = plant.state_changes - 1; /* its own inputs start as zeros */
     for (size_t i = 0; i < run.soak->channel_count; i++) {
         put_value(i);
@@ -106,6 +131,10 @@ static void set_faults(uint32_t ppm)
                                      .double_gap_us = 5000 + random_below(&run.seed, 60000)};
     plant.dp_line.faults = faults;
     plant.modbus_line.faults = faults;
+    /* Two such characters in one telegram can cancel in DP's checksum, which is a plain sum. */
+    plant.dp_line.faults.double_error_ppm /= 32;
+    /* A copy of a reply passes for the next reply, if a stall has brought two requests together. */
+    plant.modbus_line.faults.doubled_frame_ppm *= !plant.may_collide;
 }
 
 static void change_values_for(unsigned steps)
@@ -126,6 +155,8 @@ static void storm(void)
     const unsigned station = random_below(&run.seed, run.soak->station_count);
     const uint32_t outages = random_below(&run.seed, 4);
 
+    plant.may_collide = random_below(&run.seed, 2) == 0;
+    set_stalls(plant.may_collide ? LONGEST_STALL_US >> random_below(&run.seed, 6) : 0);
     set_faults(500 + random_below(&run.seed, 4000));
     change_values_for(random_below(&run.seed, STORM_STEPS));
     if ((outages & 1U) != 0) {
@@ -143,6 +174,11 @@ static void storm(void)
     if ((outages & 1U) != 0) {
         run.soak->set_power(station, true);
     }
+    const unsigned steps_of_last_stall =
+        plant.may_collide ? (unsigned)(run.longest_stall_us / SOAK_STEP_US) + 2 : 0;
+    set_stalls(0);
+    change_values_for(steps_of_last_stall);
+    plant.may_collide = false;
     set_faults(0);
 }
 
@@ -173,6 +209,9 @@ static void report(void)
     print_message("%u PLC and %u Modbus outages; safe within %u ms, recovered within %u ms\n",
                   run.plc_outages, run.station_outages, (unsigned)(run.worst_safety_us / MS),
                   (unsigned)(run.worst_recovery_us / MS));
+    print_message("%u stalls of the gateway, %u of a Modbus station\n", plant.gateway_task.stalls,
+                  run.soak->stations[0]->stalls);
+    assert_true(plant.gateway_task.stalls > 1000 && run.soak->stations[0]->stalls > 1000);
     assert_true(damaged > 1000 && lost > 1000 && doubled > 1000 && run.values > 10000);
     assert_true(run.plc_outages > 100 && run.station_outages > 100);
 }
@@ -183,6 +222,7 @@ void soak_run(const soak_t *soak)
     run.soak = soak;
     run.seed = 72;
     start_plc();
+    set_stalls(0);
     calm();
     while (plant.sim.elapsed_ns < DURATION_NS) {
         storm();
