@@ -2,8 +2,6 @@
 #include "../core/core_internal.h"
 #include "client_parts.h"
 
-#define DEFAULT_HOLD_MS 100U
-
 static bool is_own(const void *owner, uint8_t unit)
 {
     const frl_request_t *request = ((const frl_client_t *)owner)->queue;
@@ -26,39 +24,13 @@ frl_status_t frl_client_init(frl_client_t *client, const frl_client_config_t *co
     return FRL_OK;
 }
 
-static bool is_broadcast(const frl_client_t *client, const frl_request_t *request)
-{
-    return request->unit == FRL_BROADCAST && frl_client_is_serial_(client) &&
-           !client->config->no_broadcast;
-}
-
-static bool can_send(const frl_client_t *client, const frl_request_t *request)
-{
-    return request->operation != NULL && request->write_form <= FRL_WRITE_MULTIPLE &&
-           (request->count & frl_request_shift_(request)) == 0U &&
-           (request->unit <= FRL_MAX_UNIT || !frl_client_is_serial_(client) ||
-            client->config->reserved_units);
-}
-
 frl_status_t frl_client_submit(frl_client_t *client, frl_request_t *request)
 {
-    if (request->status == FRL_PENDING) {
-        return FRL_ERR_BUSY;
+    const frl_status_t status =
+        frl_request_begin_(request, client->config, frl_client_is_serial_(client));
+    if (status != FRL_OK) {
+        return status;
     }
-    request->is_unanswered = is_broadcast(client, request);
-    if (!can_send(client, request) ||
-        (request->is_unanswered && request->operation->reply != FRL_REPLY_UNLESS_BROADCAST_)) {
-        request->status = FRL_ERR_ARGUMENT;
-        return FRL_ERR_ARGUMENT;
-    }
-    if (request->operation->reply == FRL_REPLY_NEVER_) {
-        request->is_unanswered = true;
-    }
-    request->status = FRL_PENDING;
-    request->exception = FRL_EX_NONE;
-    request->done = 0;
-    request->stage = FRL_STAGE_QUEUED_;
-    request->tries = 0;
     request->next = NULL;
     *client->queue_end = request;
     client->queue_end = &request->next;
@@ -86,10 +58,7 @@ void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_stat
     if (request->next == NULL) {
         client->queue_end = place;
     }
-    request->status = status;
-    if (request->on_done != NULL) {
-        request->on_done(request);
-    }
+    frl_request_complete_(request, status);
 }
 
 void frl_client_note_link_(frl_client_t *client)
@@ -108,10 +77,8 @@ void frl_client_note_link_(frl_client_t *client)
 
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 {
-    const frl_client_config_t *config = client->config;
-    const uint16_t setting_ms = request->is_unanswered ? config->turnaround_ms : config->guard_ms;
-    if (frl_client_is_serial_(client) && setting_ms != FRL_NO_DELAY) {
-        client->hold_ms = setting_ms != 0U ? setting_ms : DEFAULT_HOLD_MS;
+    if (frl_client_is_serial_(client)) {
+        client->hold_ms = frl_request_hold_ms_(request, client->config);
         client->hold_is_new = true; /* it counts from the next poll */
     }
 }
@@ -121,11 +88,7 @@ void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t
     if (frl_request_is_under_way_(request)) {
         frl_client_hold_(client, request);
     }
-    if (request->tries < request->retries) {
-        request->tries++;
-        fault = FRL_PENDING;
-    }
-    frl_client_conclude_(client, request, fault);
+    frl_client_conclude_(client, request, frl_request_spend_try_(request, fault));
 }
 
 void frl_client_cancel(frl_client_t *client, frl_request_t *request)

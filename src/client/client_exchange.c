@@ -2,31 +2,8 @@
 #include "../core/core_internal.h"
 #include "client_parts.h"
 
-#define DEFAULT_TIMEOUT_MS 1000U
-
 /* A reply that has begun in time may end, but no longer than the longest ASCII frame takes. */
 #define MAX_LATE_BYTES 513U
-
-static uint32_t timeout_us(const frl_client_t *client, const frl_request_t *request)
-{
-    uint16_t timeout_ms =
-        request->timeout_ms != 0U ? request->timeout_ms : client->config->timeout_ms;
-    if (timeout_ms == 0U) {
-        timeout_ms = DEFAULT_TIMEOUT_MS;
-    }
-    return timeout_ms == FRL_NO_TIMEOUT ? FRL_FOREVER : frl_ms_to_us_(timeout_ms);
-}
-
-/* What is left of the request's time-out at `at_us`. */
-static uint32_t time_left_us(const frl_client_t *client, const frl_request_t *request,
-                             uint32_t at_us)
-{
-    const uint32_t limit_us = timeout_us(client, request);
-    if (limit_us == FRL_FOREVER) {
-        return FRL_FOREVER;
-    }
-    return frl_us_after_(at_us, request->since_us + limit_us);
-}
 
 /* TCP has no silence to end a frame, so one with a wrong length would hold up all that follows.
  * Returns how much longer it gets: half a time-out from its last byte. Then the connection goes, as
@@ -37,8 +14,9 @@ static uint32_t bear_half_frame(frl_client_t *client, const frl_request_t *reque
     if (frl_client_is_serial_(client) || !frl_link_is_(link, FRL_LINK_RECEIVING)) {
         return FRL_FOREVER;
     }
-    const uint32_t left_us = frl_time_left_us_(now_us - frl_link_active_us_(link, now_us),
-                                               timeout_us(client, request) / 2U);
+    const uint32_t left_us =
+        frl_time_left_us_(now_us - frl_link_active_us_(link, now_us),
+                          frl_request_timeout_us_(request, client->config) / 2U);
     if (left_us == 0U) {
         frl_link_disconnect_(link);
     }
@@ -61,7 +39,7 @@ static void time_out(frl_client_t *client, frl_request_t *request, uint32_t now_
 static uint32_t await_reply(frl_client_t *client, frl_request_t *request, uint32_t now_us)
 {
     const frl_link_t *link = client->link;
-    const uint32_t left_us = time_left_us(client, request, now_us);
+    const uint32_t left_us = frl_request_time_left_us_(request, client->config, now_us);
     if (left_us > 0U) {
         client->heard_in_time = frl_link_bytes_heard_(link);
         return left_us;
@@ -99,10 +77,8 @@ static uint32_t send(frl_client_t *client, frl_request_t *request, uint32_t now_
 {
     frl_link_t *link = client->link;
     uint8_t *unit = frl_link_unit_(link);
-    const size_t length = request->operation->build(request, unit + 1);
+    const size_t length = frl_request_build_(request, unit + 1);
     *unit = request->unit;
-    request->function = unit[1];
-    request->fault = FRL_OK;
     request->transaction = (uint16_t)(client->next_transaction + 1U);
     frl_link_set_transaction_(link, request->transaction);
     const uint32_t wait_us = frl_link_send_(link, length, now_us);
@@ -138,7 +114,8 @@ uint32_t frl_client_start_(frl_client_t *client, frl_request_t *request, uint32_
     const bool is_down = frl_link_is_(link, FRL_LINK_DOWN);
     const bool is_blocked =
         is_down || (frl_link_is_(link, FRL_LINK_RECEIVING) && !frl_client_is_serial_(client));
-    const uint32_t left_us = time_left_us(client, request, is_blocked ? now_us : active_us);
+    const uint32_t left_us =
+        frl_request_time_left_us_(request, client->config, is_blocked ? now_us : active_us);
     if (left_us > 0U) {
         return is_blocked ? frl_sooner_(left_us, wait_us) : wait_us;
     }

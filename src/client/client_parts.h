@@ -4,8 +4,7 @@
 #define FRL_CLIENT_PARTS_H
 
 #include "../link/link_internal.h"
-#include "ferrule/client.h"
-#include "operation.h"
+#include "request_life.h"
 
 static inline bool frl_client_is_serial_(const frl_client_t *client)
 {

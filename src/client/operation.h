@@ -65,26 +65,6 @@ frl_status_t frl_check_two_words_(const uint8_t *pdu, size_t length, uint16_t fi
 frl_status_t frl_check_data_(const frl_request_t *request, const uint8_t *pdu, size_t length,
                              size_t size);
 
-/* Judges an intact reply, from its unit on, and hands it to the request's operation if it fits.
- * Another unit's frame with another function is no reply at all, and gives FRL_ERR_TIMEOUT.
- */
-frl_status_t frl_request_judge_(frl_request_t *request, const uint8_t *unit, size_t pdu_length,
-                                bool is_unit_free);
-
-static inline bool frl_is_misfit_(frl_status_t judgement)
-{
-    return judgement == FRL_ERR_TIMEOUT || judgement == FRL_ERR_UNIT ||
-           judgement == FRL_ERR_LENGTH || judgement == FRL_ERR_REPLY;
-}
-
-/* Keeps a misfit as the result in case no better reply comes. The asked unit's own says most. */
-static inline void frl_request_note_misfit_(frl_request_t *request, frl_status_t judgement)
-{
-    if (judgement != FRL_ERR_TIMEOUT && (judgement != FRL_ERR_UNIT || request->fault == FRL_OK)) {
-        request->fault = (uint8_t)judgement;
-    }
-}
-
 /* Has the reply a byte count, and as many bytes as that says? */
 static inline bool frl_is_counted_(const uint8_t *pdu, size_t length)
 {

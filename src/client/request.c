@@ -49,42 +49,6 @@ frl_status_t frl_check_data_(const frl_request_t *request, const uint8_t *pdu, s
     return length == 2U + size || bears_surplus ? FRL_OK : FRL_ERR_LENGTH;
 }
 
-/* Where a lenient request's reply should have ended. Reads judge their surplus themselves. */
-static size_t length_without_surplus(const uint8_t *pdu, size_t length)
-{
-    const bool is_read = pdu[0] <= FRL_FC_READ_INPUT || pdu[0] == FRL_FC_READ_WRITE;
-    const size_t proper = is_read ? 0U : frl_pdu_length(pdu, length, true);
-    return frl_is_within_(proper, length) ? proper : length;
-}
-
-frl_status_t frl_request_judge_(frl_request_t *request, const uint8_t *unit, size_t pdu_length,
-                                bool is_unit_free)
-{
-    const uint8_t *pdu = unit + 1;
-    const bool is_exception = pdu[0] == (request->function | FRL_FC_EXCEPTION_BIT);
-    const bool has_function = is_exception || pdu[0] == request->function;
-    const bool has_unit = *unit == request->unit || is_unit_free || request->any_unit;
-    if (!has_function) {
-        return has_unit ? FRL_ERR_REPLY : FRL_ERR_TIMEOUT;
-    }
-    request->reply_unit = *unit;
-    if (!has_unit) {
-        return FRL_ERR_UNIT;
-    }
-    const size_t proper = request->lenient ? length_without_surplus(pdu, pdu_length) : pdu_length;
-    if (is_exception) {
-        if (proper != FRL_EXCEPTION_LENGTH_) {
-            return FRL_ERR_REPLY;
-        }
-        request->exception = pdu[1];
-        return FRL_ERR_EXCEPTION;
-    }
-    const frl_status_t status = request->operation->accept(request, pdu, pdu_length);
-    return status == FRL_ERR_LENGTH && proper < pdu_length
-               ? request->operation->accept(request, pdu, proper)
-               : status;
-}
-
 /* `count` is the PDU's length, and extra[0] the room for the reply. */
 static size_t build_pdu(frl_request_t *request, uint8_t *pdu)
 {

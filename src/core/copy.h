@@ -18,4 +18,13 @@ int memcmp(const void *left, const void *right, size_t count);
 void frl_zero_(void *target, size_t count);
 void frl_copy_(void *target, const void *source, size_t count);
 
+/* Keeps the compiler from moving a buffer's accesses past the flag that hands it to an interrupt.
+ */
+static inline void frl_keep_order_(void)
+{
+#ifdef __GNUC__
+    __asm__ volatile("" ::: "memory");
+#endif
+}
+
 #endif

@@ -8,8 +8,9 @@
 #define MIN_SLOTS 4U
 
 /* Each side writes one index, and only after it is done with the slots. Volatile keeps that order
- * on one core; the builtins keep it between cores too. */
-#if defined(__ATOMIC_ACQUIRE) && !defined(__AVR__)
+ * on one core, and between simple cores such as two Cortex-M0+. A CPU that may reorder has atomic
+ * instructions, and gets the builtins; on the others clang would make library calls of them. */
+#if defined(__GCC_ATOMIC_CHAR_LOCK_FREE) && __GCC_ATOMIC_CHAR_LOCK_FREE == 2 && !defined(__AVR__)
 #define LOAD(index) __atomic_load_n(&(index), __ATOMIC_ACQUIRE)
 #define STORE(index, value) __atomic_store_n(&(index), value, __ATOMIC_RELEASE)
 #else

@@ -14,6 +14,8 @@ static inline uint32_t frl_sooner_(uint32_t left_us, uint32_t right_us)
     return left_us < right_us ? left_us : right_us;
 }
 
+uint32_t frl_divide_up_(uint32_t dividend, uint32_t divisor);
+
 static inline uint32_t frl_ms_to_us_(uint16_t duration_ms)
 {
     return (uint32_t)duration_ms * 1000U;

@@ -9,6 +9,7 @@
 #ifndef FRL_LINK_INTERNAL_H
 #define FRL_LINK_INTERNAL_H
 
+#include "direct_line.h"
 #include "ferrule/link.h"
 
 enum {

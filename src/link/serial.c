@@ -1,36 +1,16 @@
 /* The UART under RTU and ASCII: its settings, and sending with the RS-485 driver on. */
 #include "framing.h"
-
-#define DEFAULT_BAUD 19200U
-
-/* t3.5 is 3.5 characters of 11 bits, and fixed above 19200 baud. */
-#define SILENCE_BIT_US UINT32_C(38500000)
-#define FIXED_SILENCE_ABOVE_BAUD 19200U
-#define FIXED_SILENCE_US 1750U
+#include "serial_times.h"
 
 /* A port that is this far behind the baud rate is stuck, and must not hold the bus. */
 #define STUCK_US UINT32_C(1000000)
-
-/* By shifting and subtracting: a CPU with no divide would link some 270 bytes for the operator. */
-static uint32_t divide_up(uint32_t dividend, uint32_t divisor)
-{
-    uint32_t quotient = 0;
-    for (unsigned shift = 32; shift-- > 0U;) {
-        quotient <<= 1;
-        if ((dividend >> shift) >= divisor) {
-            dividend -= divisor << shift;
-            quotient++;
-        }
-    }
-    return dividend > 0U ? quotient + 1U : quotient;
-}
 
 /* Makes of the caller's settings those for the UART, and returns whether they are good. */
 static inline bool complete_line(const frl_link_t *link, frl_line_t *line)
 {
     const bool is_ascii = link->framing->is_ascii;
     if (line->baud == 0U) {
-        line->baud = DEFAULT_BAUD;
+        line->baud = FRL_DEFAULT_BAUD_;
     }
     if (line->stop_bits == 0U) {
         line->stop_bits = 1;
@@ -82,10 +62,8 @@ frl_status_t frl_link_set_line_(frl_link_t *link, const frl_line_t *line)
     }
     const unsigned parity_bits = completed.parity != FRL_PARITY_NONE ? 1U : 0U;
     const unsigned bits = 1U + completed.data_bits + parity_bits + completed.stop_bits;
-    link->character_us = (uint16_t)divide_up(bits * UINT32_C(1000000), completed.baud);
-    link->silence_us = completed.baud > FIXED_SILENCE_ABOVE_BAUD
-                           ? FIXED_SILENCE_US
-                           : divide_up(SILENCE_BIT_US, completed.baud);
+    link->character_us = (uint16_t)frl_divide_up_(bits * UINT32_C(1000000), completed.baud);
+    link->silence_us = frl_silence_us_(completed.baud);
     link->pause_us = frl_link_pause_us_(link, link->silence_us);
     return FRL_OK;
 }

@@ -90,6 +90,12 @@ void bus_start_client(bus_setup_t setup)
     bus_wait_ms(200);
 }
 
+void bus_start_bare(bus_setup_t setup)
+{
+    start(&setup);
+    assert_int_equal(frl_server_init(&bus.server, &config, NULL), FRL_OK);
+}
+
 void bus_start_listener(bus_setup_t setup)
 {
     start(&setup);

@@ -56,6 +56,9 @@ void bus_start_server(bus_setup_t setup);
 void bus_start_client(bus_setup_t setup);
 void bus_start_listener(bus_setup_t setup);
 
+/* Only the line, the station, and `server` with no link. Nothing polls. */
+void bus_start_bare(bus_setup_t setup);
+
 uint32_t bus_now_us(void);
 void bus_wait_us(uint32_t duration_us);
 void bus_wait_ms(uint32_t duration_ms);
