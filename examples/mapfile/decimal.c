@@ -6,6 +6,9 @@
 #define DIGITS "0123456789"
 #define U64_DIGITS 20
 #define QUOTIENT_DIGITS 45 /* more than the dividend's: 18 for the scale, and over 20 to keep */
+#define SUM_DIGITS 100
+#define MAX_SCALE_DIGITS 18
+#define MAX_SCALE_POWER 18
 #define MAX_EXPONENT 99999L
 
 /* The digit at `index` from the first, with zeros on both sides. */
@@ -49,6 +52,21 @@ decimal_t mapfile_decimal_of_scale_(mapfile_scale_t scale)
     decimal_t number = mapfile_decimal_(factor_of(scale), scale.digits < 0);
     number.exponent += scale.exponent;
     return number;
+}
+
+bool mapfile_decimal_to_scale_(mapfile_scale_t *scale, const decimal_t *number)
+{
+    const int size = mapfile_decimal_size_(number);
+    if (number->count == 0 || number->count > MAX_SCALE_DIGITS || size > MAX_SCALE_POWER ||
+        size <= -MAX_SCALE_POWER) {
+        return false;
+    }
+    *scale = (mapfile_scale_t){0, number->exponent};
+    for (int i = 0; i < number->count; i++) {
+        scale->digits =
+            scale->digits * 10 + (number->negative ? -1 : 1) * (int64_t)number->digits[i];
+    }
+    return true;
 }
 
 /* These three return where the number ends, or NULL if there is none. */
@@ -113,6 +131,57 @@ bool mapfile_decimal_read_(decimal_t *number, const char *text, bool hex)
     }
     drop_zeros(number);
     return end != NULL && end[strspn(end, " \t")] == '\0';
+}
+
+/* The digit that counts 10^power. */
+static int digit_of_power(const decimal_t *number, int power)
+{
+    return (int)digit_at(number, mapfile_decimal_size_(number) - 1 - power);
+}
+
+/* Sets the digits of `sum` to one + sign x other, of magnitudes. False if that is negative. */
+static bool add_digits(decimal_t *sum, const decimal_t *one, int sign, const decimal_t *other)
+{
+    int carry = 0;
+    for (int i = sum->count - 1, power = sum->exponent; i >= 0; i--, power++) {
+        const int digit = digit_of_power(one, power) + sign * digit_of_power(other, power) + carry;
+        carry = (digit >= 10) - (digit < 0);
+        sum->digits[i] = (uint8_t)(digit - 10 * carry);
+    }
+    return carry == 0;
+}
+
+void mapfile_decimal_add_(decimal_t *number, mapfile_scale_t addend)
+{
+    if (addend.digits == 0) {
+        return;
+    }
+    const decimal_t other = mapfile_decimal_of_scale_(addend);
+    const int size = mapfile_decimal_size_(number);
+    const int top = size > mapfile_decimal_size_(&other) ? size : mapfile_decimal_size_(&other);
+    decimal_t sum = {number->negative, SUM_DIGITS + 1, top - SUM_DIGITS, {0}};
+    if (!add_digits(&sum, number, number->negative == other.negative ? 1 : -1, &other)) {
+        (void)add_digits(&sum, &other, -1, number);
+        sum.negative = other.negative;
+    }
+    drop_zeros(&sum);
+    sum.negative = sum.negative && sum.count > 0;
+    *number = sum;
+}
+
+void mapfile_decimal_round_at_(decimal_t *number, int exponent)
+{
+    if (number->exponent >= exponent) {
+        return;
+    }
+    mapfile_decimal_add_(number, (mapfile_scale_t){number->negative ? -5 : 5, exponent - 1});
+    const int kept = mapfile_decimal_size_(number) - exponent;
+    if (kept < number->count) {
+        number->count = kept > 0 ? kept : 0;
+        number->exponent = exponent;
+        drop_zeros(number);
+    }
+    number->negative = number->negative && number->count > 0;
 }
 
 void mapfile_decimal_multiply_(decimal_t *number, mapfile_scale_t scale)

@@ -48,6 +48,10 @@ static bool convert(mapfile_dp_t *dp, const mapfile_t *map, bool has_outputs,
         if (row->access == FRL_WRITE_ONLY && !has_outputs) {
             continue;
         }
+        if (row->format.width != 0) {
+            return FAIL(error, "line %lu: " QUOTED " has a width that a PLC has no type for",
+                        row->line, row->name);
+        }
         frl_dp_point_t *point = &points[dp->list.count];
         dp->rows[dp->list.count++] = row;
         *point = input_from(row);

@@ -1,12 +1,10 @@
 /* Types, orders and scales, as people spell them. */
 #include "mapfile_decimal.h"
+#include "mapfile_integer.h"
 #include "mapfile_support.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define MAX_SCALE_DIGITS 18
-#define MAX_SCALE_POWER 18
 
 static const char *const type_spellings[] = {
     [FRL_TYPE_U16] = "u16 uint16 uint16t int16u unsigned16 uint word ushort unsignedshort",
@@ -29,30 +27,15 @@ static const char *const order_spellings[] = {
     [FRL_DCBA] = "dcba hgfedcba",
 };
 
-uint16_t mapfile_registers(const mapfile_format_t *format)
-{
-    return (uint16_t)(format->type == FRL_TYPE_TEXT ? (format->length + 1U) / 2U
-                                                    : FRL_TYPE_REGISTERS(format->type));
-}
-
-uint16_t mapfile_mask(const mapfile_format_t *format)
-{
-    switch (format->type) {
-    case FRL_TYPE_BIT:
-        return (uint16_t)(1U << format->bit);
-    case FRL_TYPE_U8_HIGH:
-        return 0xFF00;
-    case FRL_TYPE_U8_LOW:
-        return 0x00FF;
-    default:
-        return 0xFFFF;
-    }
-}
-
 const char *mapfile_type_text(char out[MAPFILE_TYPE_SIZE], const mapfile_format_t *format)
 {
     if (format->type == FRL_TYPE_TEXT) {
         (void)snprintf(out, MAPFILE_TYPE_SIZE, "text%u", format->length);
+    } else if (format->type == FRL_TYPE_I16 && format->width == 8 && format->bit % 8 == 0) {
+        (void)snprintf(out, MAPFILE_TYPE_SIZE, "i8%s", format->bit == 0 ? "lo" : "hi");
+    } else if (format->width != 0) {
+        (void)snprintf(out, MAPFILE_TYPE_SIZE, "%c%u", mapfile_is_signed_(format->type) ? 'i' : 'u',
+                       format->width);
     } else {
         (void)snprintf(out, MAPFILE_TYPE_SIZE, "%s", frl_type_name(format->type));
     }
@@ -71,7 +54,8 @@ static bool read_text_type(mapfile_format_t *format, const char *type, mapfile_e
     if (!ends_there || !mapfile_is_among_(word.text, "text string str char ascii")) {
         return FAIL(error,
                     "unknown type " QUOTED ": write u16, i16, u32, i32, u64, i64, f32, f64, "
-                    "bit, u8hi, u8lo, or text with its length, such as text16",
+                    "bit, u8hi, u8lo, i8hi, i8lo, u48, i48, a field such as u4, or text with its "
+                    "length, such as text16",
                     type);
     }
     if (length < 1 || length > MAPFILE_MAX_TEXT) {
@@ -109,13 +93,46 @@ static mapfile_keyword_t abbreviate(mapfile_keyword_t word)
     for (size_t i = 0; i < COUNT_OF(fillers); i++) {
         (void)take_out(width.text, fillers[i]);
     }
-    if (kind < COUNT_OF(kinds) && mapfile_is_among_(width.text, "8 16 32 64")) {
+    if (kind < COUNT_OF(kinds) && mapfile_is_among_(width.text, "8 16 32 48 64")) {
         (void)snprintf(word.text, sizeof word.text, "%s%.2s", kinds[kind][1], width.text);
     }
     return word;
 }
 
-static bool read_type(mapfile_format_t *format, const char *type, mapfile_error_t *error)
+/* "u48", and fields such as "u4" or "int3". */
+static bool read_odd_width(mapfile_format_t *format, mapfile_keyword_t word)
+{
+    char *digits = word.text + strcspn(word.text, "0123456789");
+    if (!mapfile_is_among_(digits, "2 3 4 5 6 7 8 9 10 11 12 13 14 15 48")) {
+        return false;
+    }
+    const unsigned long width = strtoul(digits, NULL, 10);
+    *digits = '\0';
+    const bool is_signed = mapfile_is_among_(word.text, "i s int sint");
+    if (!is_signed && !mapfile_is_among_(word.text, "u uint")) {
+        return false;
+    }
+    format->width = (uint8_t)width;
+    if (width == 48) {
+        format->type = is_signed ? FRL_TYPE_I64 : FRL_TYPE_U64;
+    } else {
+        format->type = is_signed ? FRL_TYPE_I16 : FRL_TYPE_U16;
+    }
+    return true;
+}
+
+static bool read_signed_half(mapfile_format_t *format, const char *word)
+{
+    const bool is_high = mapfile_is_among_(word, "i8hi i8high s8hi s8high int8hi int8high");
+    if (!is_high && !mapfile_is_among_(word, "i8lo i8low s8lo s8low int8lo int8low")) {
+        return false;
+    }
+    *format = (mapfile_format_t){.type = FRL_TYPE_I16, .width = 8, .bit = is_high ? 8 : 0};
+    return true;
+}
+
+static bool read_type(mapfile_format_t *format, const frl_address_t *address, const char *type,
+                      mapfile_error_t *error)
 {
     const mapfile_keyword_t word = abbreviate(mapfile_keyword_(type));
     if (word.text[0] == '\0') {
@@ -127,13 +144,22 @@ static bool read_type(mapfile_format_t *format, const char *type, mapfile_error_
             return true;
         }
     }
-    if (mapfile_is_among_(word.text, "u8 uint8 uint8t byte usint")) {
-        return FAIL(error,
-                    "type " QUOTED " does not say which half of the register: write u8hi or "
-                    "u8lo",
-                    type);
+    const bool is_signed_byte = mapfile_is_among_(word.text, "i8 s8 int8 int8t sint8 sint");
+    if (!address->has_bit &&
+        (is_signed_byte || mapfile_is_among_(word.text, "u8 uint8 uint8t byte usint"))) {
+        return FAIL(error, "type " QUOTED " does not say which half of the register: write %s",
+                    type, is_signed_byte ? "i8hi or i8lo" : "u8hi or u8lo");
     }
-    return read_text_type(format, type, error);
+    if (!address->has_bit && read_signed_half(format, word.text)) {
+        return true;
+    }
+    if (!read_odd_width(format, word)) {
+        return read_text_type(format, type, error);
+    }
+    return format->width > 16 || address->has_bit ||
+           FAIL(error,
+                "the field " QUOTED " needs its lowest bit in the address, as in holding:7.4",
+                type);
 }
 
 static bool read_order(mapfile_format_t *format, const char *order, mapfile_error_t *error)
@@ -159,17 +185,12 @@ static bool read_scale(mapfile_format_t *format, const char *scale, mapfile_erro
     if (mapfile_keyword_(scale).text[0] == '\0') {
         return true;
     }
-    if (!mapfile_decimal_read_(&number, scale, false) || number.count == 0 ||
-        number.count > MAX_SCALE_DIGITS || mapfile_decimal_size_(&number) > MAX_SCALE_POWER ||
-        mapfile_decimal_size_(&number) <= -MAX_SCALE_POWER) {
+    mapfile_scale_t factor;
+    if (!mapfile_decimal_read_(&number, scale, false) ||
+        !mapfile_decimal_to_scale_(&factor, &number)) {
         return FAIL(error,
-                    "scale " QUOTED " is not a usable factor: write a number such as 0.1, of "
-                    "at most 18 digits, from 1e-18 to below 1e18",
-                    scale);
-    }
-    mapfile_scale_t factor = {0, number.exponent};
-    for (int i = 0; i < number.count; i++) {
-        factor.digits = factor.digits * 10 + (number.negative ? -1 : 1) * (int64_t)number.digits[i];
+                    "scale " QUOTED " is not a usable factor: write a number such as 0.1, %s",
+                    scale, SCALE_RANGE);
     }
     if (factor.digits == 1 && factor.exponent == 0) {
         return true;
@@ -184,10 +205,15 @@ static bool check_place(const mapfile_format_t *format, const frl_address_t *add
 {
     char type[MAPFILE_TYPE_SIZE];
     const bool is_bit = address->has_bit || mapfile_is_bit_table_(address->table);
-    if (is_bit && format->type != FRL_TYPE_BIT) {
+    const bool is_field = address->has_bit && format->width != 0 && format->width < 16;
+    if (is_field && format->bit + format->width > 16) {
+        return FAIL(error, "the field %s at %s runs past bit 15: start it at bit %d or below",
+                    mapfile_type_text(type, format), PLACE(address), 16 - format->width);
+    }
+    if (is_bit && !is_field && format->type != FRL_TYPE_BIT) {
         return FAIL(error,
-                    "%s is one bit and cannot hold the type %s: write the type bit, or the "
-                    "address of a whole register",
+                    "%s is one bit and cannot hold the type %s: write the type bit, a field "
+                    "such as u4, or the address of a whole register",
                     PLACE(address), mapfile_type_text(type, format));
     }
     if (!is_bit && format->type == FRL_TYPE_BIT) {
@@ -210,9 +236,13 @@ bool mapfile_parse_format(mapfile_format_t *format, const frl_address_t *address
     if (address->has_bit || mapfile_is_bit_table_(address->table)) {
         found.type = FRL_TYPE_BIT;
     }
-    if (!read_type(&found, type, error) || !check_place(&found, address, error) ||
+    if (!read_type(&found, address, type, error) || !check_place(&found, address, error) ||
         !read_order(&found, order, error) || !read_scale(&found, scale, error)) {
         return false;
+    }
+    if (found.type == FRL_TYPE_U16 && found.width == 8 && found.bit % 8 == 0) {
+        found = (mapfile_format_t){.type = found.bit == 0 ? FRL_TYPE_U8_LOW : FRL_TYPE_U8_HIGH,
+                                   .scale = found.scale};
     }
     *format = found;
     return true;

@@ -135,7 +135,7 @@ static bool read_table(loader_t *loader, mapfile_error_t *error)
     }
     return keep_remarks(map, &loader->header, error) &&
            mapfile_check_marks_(&loader->marks, loader->cursor.separator, error) &&
-           mapfile_sort_(map, error) && index_names(map, error);
+           mapfile_arrange_(map, loader->header.is_format_2, error) && index_names(map, error);
 }
 
 static bool check_size(uintmax_t bytes, mapfile_error_t *error)

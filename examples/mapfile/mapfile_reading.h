@@ -40,15 +40,30 @@ typedef enum {
     COLUMN_VALUE,
     COLUMN_DEVICE,
     COLUMN_PERIOD,
+    COLUMN_DIVISOR, /* the first of format 2 */
+    COLUMN_OFFSET,
+    COLUMN_MIN,
+    COLUMN_MAX,
+    COLUMN_NO_VALUE,
+    COLUMN_LABELS,
+    COLUMN_DIRECTION,
+    COLUMN_ON_LOSS,
+    COLUMN_DESCRIPTION,
     COLUMN_COUNT
 } column_t;
 
 extern const char *const mapfile_column_titles_[COLUMN_COUNT];
 
-/* The column with that title, or COLUMN_COUNT. */
+#define FORMAT_1_COLUMNS COLUMN_DIVISOR
+
+/* The column of either format with that title, or COLUMN_COUNT. */
 column_t mapfile_column_(const char *title);
 
+/* The format that the line at `text` declares, or 0. */
+unsigned long mapfile_declared_format_(const char *text);
+
 typedef struct {
+    bool is_format_2;
     size_t width;                   /* in cells */
     size_t position[COLUMN_COUNT];  /* counted from 1; 0 if the file lacks the column */
     char ignored[256];              /* the other titles */
@@ -84,8 +99,8 @@ bool mapfile_check_marks_(const marks_t *marks, char separator, mapfile_error_t 
 bool mapfile_read_row_(mapfile_point_t *point, char *const cells[COLUMN_COUNT], marks_t *marks,
                        struct mapfile_chunk **chunks, mapfile_error_t *error);
 
-/* Keeps a copy of a name or a unit, with each run of blanks and line ends as one space. */
-const char *mapfile_keep_label_(struct mapfile_chunk **chunks, const char *what, const char *text,
-                                mapfile_error_t *error);
+/* The part of that which adds divisor, offset, limits, marker and labels to a format. */
+bool mapfile_read_meaning_(mapfile_format_t *format, char *const cells[COLUMN_COUNT],
+                           struct mapfile_chunk **chunks, mapfile_error_t *error);
 
 #endif

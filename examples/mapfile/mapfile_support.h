@@ -9,6 +9,9 @@
 /* How a message quotes the user's text. */
 #define QUOTED "\"%.80s\""
 
+#define FORMAT_2_LINE "# ferrule map format 2"
+#define HOW_TO_DECLARE_FORMAT_2 "put the line \"" FORMAT_2_LINE "\" above the header"
+
 /* Sets the message, which may itself be among the values, with "?" for whatever does not print. */
 void mapfile_set_error_(mapfile_error_t *error, const char *pattern, ...)
     __attribute__((format(printf, 2, 3)));
@@ -35,6 +38,11 @@ bool mapfile_is_formula_(const char *text);
 
 /* Rewrites full-width characters and the typeset minus as ASCII, in place. */
 void mapfile_make_plain_(char *text);
+
+/* Keeps a copy of a text, with each run of blanks and line ends as one space. `what` names it in a
+ * refusal, and `limit` is at most MAPFILE_MAX_DESCRIPTION bytes. */
+const char *mapfile_keep_text_(struct mapfile_chunk **chunks, const char *what, const char *text,
+                               size_t limit, mapfile_error_t *error);
 
 /* Cuts blanks off both ends, in place. */
 char *mapfile_trim_(char *text);

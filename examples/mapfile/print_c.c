@@ -1,195 +1,96 @@
 /* A map as a C file for firmware. */
+#include "mapfile_c.h"
 #include "mapfile_decimal.h"
-#include "mapfile_index.h"
 #include "mapfile_integer.h"
 
-#include <ctype.h>
-#include <string.h>
+#include <inttypes.h>
+#include <math.h>
 
-#define MAX_STEM 40 /* characters of a name that go into its identifier */
-#define IDENTIFIER_SIZE (MAX_STEM + sizeof "unit255__H65535_15_MASK")
-
-static const struct {
-    const char *c_type;
-    const char *macro;
-    const char *suffix; /* of a constant */
-} types[] = {
-    [FRL_TYPE_U16] = {"uint16_t", "U16", "U"},   [FRL_TYPE_I16] = {"int16_t", "I16", ""},
-    [FRL_TYPE_U32] = {"uint32_t", "U32", "UL"},  [FRL_TYPE_I32] = {"int32_t", "I32", "L"},
-    [FRL_TYPE_U64] = {"uint64_t", "U64", "ULL"}, [FRL_TYPE_I64] = {"int64_t", "I64", "LL"},
-    [FRL_TYPE_F32] = {"float", "F32", "F"},      [FRL_TYPE_F64] = {"double", "F64", ""},
-    [FRL_TYPE_BIT] = {"bool", "BOOL", ""},       [FRL_TYPE_TEXT] = {"char", "TEXT", ""},
-};
-
-static const char *const tables[] = {[FRL_COILS] = "COILS",
-                                     [FRL_DISCRETE] = "DISCRETE",
-                                     [FRL_HOLDING] = "HOLDING",
-                                     [FRL_INPUT] = "INPUT"};
-
-typedef struct {
-    FILE *out;
-    const mapfile_t *map;
-    bool has_several_devices;
-    mapfile_point_t *renamed; /* the map's points, each with its identifier for a name */
-} writer_t;
-
-/* ---- Identifiers: a prefix, the name in lower case, and if need be the place in upper case ----
- */
-
-static size_t write_prefix(char *out, const writer_t *writer, const mapfile_point_t *point)
+static void print_factor(FILE *out, const char *what, mapfile_scale_t factor)
 {
-    return (size_t)(writer->has_several_devices
-                        ? snprintf(out, IDENTIFIER_SIZE, "unit%u", point->device)
-                        : snprintf(out, IDENTIFIER_SIZE, "map"));
-}
-
-static size_t append_stem(char *out, size_t length, const char *name)
-{
-    const size_t limit = length + MAX_STEM;
-    bool starts_word = true;
-    for (const char *at = name; *at != '\0' && length + 1 < limit; at++) {
-        const bool is_kept = (unsigned char)*at < 0x80 && isalnum((unsigned char)*at);
-        if (is_kept && starts_word) {
-            out[length++] = '_';
-        }
-        if (is_kept) {
-            out[length++] = (char)tolower((unsigned char)*at);
-        }
-        starts_word = !is_kept;
+    char text[DECIMAL_TEXT_SIZE];
+    const decimal_t number = mapfile_decimal_of_scale_(factor);
+    if (factor.digits != 0) {
+        (void)fprintf(out, ", %s %s", what, mapfile_decimal_text_(text, &number, true));
     }
-    out[length] = '\0';
-    return length;
 }
-
-static size_t append_place(char *out, size_t length, const frl_address_t *address)
-{
-    return length + (size_t)snprintf(out + length, IDENTIFIER_SIZE - length, "_%c%u",
-                                     tables[address->table][0], address->address);
-}
-
-static bool choose_identifiers(writer_t *writer, struct mapfile_chunk **chunks)
-{
-    const mapfile_t *map = writer->map;
-    struct mapfile_names *taken = mapfile_new_names_(chunks, map->count);
-    writer->renamed = mapfile_copy_(chunks, map->points, map->count * sizeof *map->points);
-    if (taken == NULL || writer->renamed == NULL) {
-        return false;
-    }
-    for (mapfile_point_t *point = writer->renamed; point < writer->renamed + map->count; point++) {
-        char *identifier = mapfile_allocate_(chunks, IDENTIFIER_SIZE);
-        if (identifier == NULL) {
-            return false;
-        }
-        const size_t prefix = write_prefix(identifier, writer, point);
-        size_t length = append_stem(identifier, prefix, point->name);
-        point->name = identifier;
-        if (length == prefix || mapfile_add_name_(taken, point) != NULL) {
-            length = append_place(identifier, length, &point->address);
-            if (point->address.has_bit || point->format.type == FRL_TYPE_U8_HIGH) {
-                (void)snprintf(identifier + length, IDENTIFIER_SIZE - length, "_%u",
-                               point->address.has_bit ? point->address.bit : 8U);
-            }
-        }
-    }
-    return true;
-}
-
-static const char *identifier_of(const writer_t *writer, const mapfile_point_t *point)
-{
-    return writer->renamed[point - writer->map->points].name;
-}
-
-static const char *variable_of(char out[IDENTIFIER_SIZE], const writer_t *writer,
-                               const mapfile_group_t *group)
-{
-    if (!group->is_shared) {
-        return identifier_of(writer, group->points[0]);
-    }
-    append_place(out, write_prefix(out, writer, group->points[0]), &group->points[0]->address);
-    return out;
-}
-
-/* ---- Constants ---- */
-
-/* In octal, which cannot run on into the next character. No trigraph is left, and in a comment no
- * star that could end it. */
-static void print_string(FILE *out, const char *text, bool is_in_comment)
-{
-    (void)fputc('"', out);
-    for (const unsigned char *at = (const unsigned char *)text; *at != '\0'; at++) {
-        if (*at < ' ' || *at > '~' || (is_in_comment && *at == '*')) {
-            (void)fprintf(out, "\\%03o", *at);
-        } else {
-            (void)fprintf(out, "%s%c", strchr("\"\\?", *at) != NULL ? "\\" : "", *at);
-        }
-    }
-    (void)fputc('"', out);
-}
-
-static void print_number(FILE *out, const mapfile_group_t *group)
-{
-    static const char *const spelt_otherwise[][2] = {
-        {"nan", "NAN"},
-        {"inf", "INFINITY"},
-        {"-inf", "-INFINITY"},
-        {"-9223372036854775808", "INT64_MIN"},
-    };
-    char text[MAPFILE_VALUE_SIZE];
-    mapfile_value_text(text, &group->format, group->value);
-    for (size_t i = 0; i < COUNT_OF(spelt_otherwise); i++) {
-        if (strcmp(text, spelt_otherwise[i][0]) == 0) {
-            (void)fputs(spelt_otherwise[i][1], out);
-            return;
-        }
-    }
-    const bool needs_point = mapfile_is_float_(group->format.type) && strpbrk(text, ".e") == NULL;
-    (void)fprintf(out, "%s%s%s", text, needs_point ? ".0" : "", types[group->format.type].suffix);
-}
-
-/* ---- The file ---- */
 
 static void end_line(FILE *out, const mapfile_point_t *point)
 {
-    char text[DECIMAL_TEXT_SIZE];
-    const decimal_t scale = mapfile_decimal_of_scale_(point->format.scale);
     (void)fputs(" /* ", out);
-    print_string(out, point->name, true);
-    if (point->format.scale.digits != 0) {
-        (void)fprintf(out, ", times %s", mapfile_decimal_text_(text, &scale, true));
-    }
+    mapfile_print_c_string_(out, point->name, true);
+    print_factor(out, "times", point->format.scale);
+    print_factor(out, "divided by", point->format.divisor);
+    print_factor(out, "plus", point->format.offset);
     if (*point->unit != '\0') {
         (void)fputs(", in ", out);
-        print_string(out, point->unit, true);
+        mapfile_print_c_string_(out, point->unit, true);
+    }
+    if (point->description != NULL) {
+        (void)fputs(": ", out);
+        mapfile_print_c_string_(out, point->description, true);
     }
     (void)fputs(" */\n", out);
+}
+
+/* A 48-bit integer has no C type, so it is held as its three registers. */
+static bool is_register_array(const mapfile_group_t *group)
+{
+    return group->format.type == FRL_TYPE_U16 && group->registers > 1;
+}
+
+static void print_initialiser(FILE *out, const mapfile_group_t *group)
+{
+    if (group->format.type == FRL_TYPE_TEXT) {
+        char text[MAPFILE_MAX_TEXT + 1] = "";
+        mapfile_store_group_(text, group);
+        (void)fprintf(out, "[%u] = ", 2U * group->registers + 1U);
+        mapfile_print_c_string_(out, text, false);
+    } else if (is_register_array(group)) {
+        (void)fprintf(out, "[3] = {0x%04XU, 0x%04XU, 0x%04XU}", group->value[0], group->value[1],
+                      group->value[2]);
+    } else if (group->is_shared) {
+        (void)fprintf(out, " = 0x%04XU", group->value[0]);
+    } else {
+        (void)fputs(" = ", out);
+        mapfile_print_c_number_(out, &group->format, mapfile_raw(&group->format, group->value));
+    }
+}
+
+/* The mask is for the variable, so a part of a word moves to where the word's order puts it. */
+static void print_mask(const writer_t *writer, const mapfile_group_t *group,
+                       const mapfile_point_t *point)
+{
+    uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
+    const size_t offset = (size_t)(point->address.address - group->points[0]->address.address);
+    registers[offset] = mapfile_mask(&point->format);
+    const uint64_t mask =
+        is_register_array(group) ? registers[offset] : mapfile_raw(&group->format, registers);
+    (void)fprintf(writer->out, "#define %s_MASK 0x%04" PRIX64 "U",
+                  mapfile_identifier_(writer, point), mask);
+    if (is_register_array(group)) {
+        (void)fprintf(writer->out, " /* of [%zu] */", offset);
+    }
 }
 
 static void print_variable(const writer_t *writer, const mapfile_group_t *group)
 {
     FILE *out = writer->out;
     char variable[IDENTIFIER_SIZE];
-    (void)fprintf(out, "%s %s", types[group->format.type].c_type,
-                  variable_of(variable, writer, group));
-    if (group->is_shared) {
-        (void)fprintf(out, " = 0x%04XU;\n", group->value[0]);
-        for (size_t i = 0; i < group->count; i++) {
-            (void)fprintf(out, "#define %s_MASK 0x%04XU", identifier_of(writer, group->points[i]),
-                          mapfile_mask(&group->points[i]->format));
-            end_line(out, group->points[i]);
+    (void)fprintf(out, "%s %s", mapfile_c_type_(group->format.type)->c_type,
+                  mapfile_variable_(variable, writer, group));
+    print_initialiser(out, group);
+    (void)fputs(group->is_shared ? ";\n" : ";", out);
+    for (size_t i = 0; i < group->count; i++) {
+        const mapfile_point_t *point = group->points[i];
+        if (mapfile_is_part_(&point->format) && !mapfile_is_bit_table_(point->address.table)) {
+            print_mask(writer, group, point);
+        } else if (i > 0) {
+            (void)fputs("/* also */", out);
         }
-        return;
+        end_line(out, point);
+        mapfile_print_c_constants_(writer, point);
     }
-    if (group->format.type == FRL_TYPE_TEXT) {
-        char text[MAPFILE_MAX_TEXT + 1] = "";
-        mapfile_store_group_(text, group);
-        (void)fprintf(out, "[%u] = ", 2U * mapfile_registers(&group->format) + 1U);
-        print_string(out, text, false);
-    } else {
-        (void)fputs(" = ", out);
-        print_number(out, group);
-    }
-    (void)fputc(';', out);
-    end_line(out, group->points[0]);
 }
 
 static void print_block(const writer_t *writer, const mapfile_group_t *group)
@@ -200,14 +101,16 @@ static void print_block(const writer_t *writer, const mapfile_group_t *group)
     const bool is_wide = type == FRL_TYPE_TEXT || mapfile_registers(&group->format) > 1;
     const bool is_swapped_word = !is_wide && group->format.order >= FRL_BADC;
     char buffer[IDENTIFIER_SIZE];
-    const char *variable = variable_of(buffer, writer, group);
+    const char *variable = mapfile_variable_(buffer, writer, group);
 
-    (void)fprintf(out, "    FRL_%s(FRL_%s, %u, ", is_swapped_word ? "VALUES_N" : types[type].macro,
-                  tables[point->address.table], point->address.address);
+    const char *macro = is_register_array(group) ? "REGISTERS" : mapfile_c_type_(type)->macro;
+    (void)fprintf(out, "    FRL_%s(FRL_%s, %u, ", is_swapped_word ? "VALUES_N" : macro,
+                  mapfile_c_table_(point->address.table), point->address.address);
     if (is_swapped_word) {
-        (void)fprintf(out, "%s, &%s, 1", types[type].macro, variable);
+        (void)fprintf(out, "%s, &%s, 1", macro, variable);
     } else {
-        (void)fprintf(out, "%s%s", type == FRL_TYPE_TEXT ? "" : "&", variable);
+        (void)fprintf(out, "%s%s", type == FRL_TYPE_TEXT || is_register_array(group) ? "" : "&",
+                      variable);
     }
     if (is_wide || is_swapped_word) {
         (void)fprintf(out, ", FRL_%s", frl_order_name(group->format.order));
@@ -217,12 +120,13 @@ static void print_block(const writer_t *writer, const mapfile_group_t *group)
                       group->access == FRL_READ_ONLY ? "READ" : "WRITE");
     }
     (void)fputs(", .name = ", out);
-    print_string(out, point->name, false);
+    mapfile_print_c_string_(out, point->name, false);
+    mapfile_print_c_guard_(writer, group);
     (void)fputs("),\n", out);
 }
 
 /* Prints the device that starts at by_address[start], and returns where the next one does. */
-static size_t print_device(const writer_t *writer, size_t start)
+static size_t print_device(const writer_t *writer, size_t start, bool *has_hook_helper)
 {
     const mapfile_t *map = writer->map;
     const uint8_t device = map->by_address[start]->device;
@@ -236,6 +140,15 @@ static size_t print_device(const writer_t *writer, size_t start)
     while (mapfile_next_group_(&group, map, device, &next)) {
         print_variable(writer, &group);
     }
+    for (next = start; mapfile_next_group_(&group, map, device, &next);) {
+        if (mapfile_needs_c_hook_(&group)) {
+            if (!*has_hook_helper) {
+                mapfile_print_c_hook_helper_(writer->out);
+                *has_hook_helper = true;
+            }
+            mapfile_print_c_hook_(writer, &group);
+        }
+    }
     (void)fprintf(writer->out, "\nstatic const frl_block_t ferrule_blocks%s[] = {\n", suffix);
     next = start;
     while (mapfile_next_group_(&group, map, device, &next)) {
@@ -246,13 +159,22 @@ static size_t print_device(const writer_t *writer, size_t start)
     return next;
 }
 
+static bool is_special(const mapfile_format_t *format, uint64_t raw)
+{
+    return mapfile_is_float_(format->type) && !isfinite(mapfile_float_(format, raw));
+}
+
 /* <math.h> is not freestanding, so only NAN and INFINITY bring it in. */
 static bool needs_math(const mapfile_t *map)
 {
-    char json[MAPFILE_VALUE_SIZE];
-    for (const mapfile_point_t *point = map->points; point < map->points + map->count; point++) {
-        if (point->value != NULL &&
-            strcmp(mapfile_value_json(json, &point->format, point->value), "null") == 0) {
+    for (size_t next = 0; next < map->count;) {
+        mapfile_group_t group;
+        (void)mapfile_next_group_(&group, map, map->by_address[next]->device, &next);
+        bool is_needed = is_special(&group.format, mapfile_raw(&group.format, group.value));
+        for (size_t i = 0; i < group.count; i++) {
+            is_needed |= is_special(&group.points[i]->format, group.points[i]->format.no_value.raw);
+        }
+        if (is_needed) {
             return true;
         }
     }
@@ -265,15 +187,16 @@ bool mapfile_print_c(FILE *out, const mapfile_t *map, mapfile_error_t *error)
     writer.has_several_devices =
         map->by_address[0]->device != map->by_address[map->count - 1]->device;
     struct mapfile_chunk *chunks = NULL;
-    const bool is_good = choose_identifiers(&writer, &chunks);
+    const bool is_good = mapfile_choose_identifiers_(&writer, &chunks);
     if (is_good) {
         (void)fprintf(
             out,
             "/* Made from a map file by `ferrule map --c`. Variables hold what the registers "
             "do, unscaled. */\n#include <ferrule/blocks.h>\n%s",
             needs_math(map) ? "\n#include <math.h>\n" : "");
+        bool has_hook_helper = false;
         for (size_t next = 0; next < map->count;) {
-            next = print_device(&writer, next);
+            next = print_device(&writer, next, &has_hook_helper);
         }
     }
     mapfile_free_chunks_(chunks);

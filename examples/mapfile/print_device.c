@@ -92,7 +92,8 @@ static bool name_point(mapfile_t *list, mapfile_point_t *point, const char *stem
         (void)snprintf(name + used, sizeof name - used, " %.0zu", number);
     }
     /* Each try is longer, so this ends at the limit for names if not before. */
-    while ((point->name = mapfile_keep_label_(&list->chunks, "name", name, error)) != NULL) {
+    while ((point->name =
+                mapfile_keep_text_(&list->chunks, "name", name, MAPFILE_MAX_NAME, error)) != NULL) {
         if (mapfile_add_name_(list->names, point) == NULL) {
             return true;
         }

@@ -1,59 +1,27 @@
 /* From the cells of one row to a point. */
 #include "mapfile_decimal.h"
+#include "mapfile_integer.h"
 #include "mapfile_reading.h"
 
 #include <string.h>
 
-const char *mapfile_keep_label_(struct mapfile_chunk **chunks, const char *what, const char *text,
-                                mapfile_error_t *error)
-{
-    char label[MAPFILE_MAX_NAME + 1];
-    size_t size = 0;
-    bool after_blank = false;
-    for (const char *at = text; *at != '\0';) {
-        if (mapfile_blank_(at) > 0) {
-            at += mapfile_blank_(at);
-            after_blank = size > 0;
-            continue;
-        }
-        const size_t length = mapfile_printable_(at);
-        if (length == 0) {
-            mapfile_set_error_(error,
-                               "%s " QUOTED " holds a character that does not print: remove it",
-                               what, text);
-            return NULL;
-        }
-        if (size + after_blank + length > MAPFILE_MAX_NAME) {
-            mapfile_set_error_(error, "%s " QUOTED " is longer than %d bytes: shorten it", what,
-                               text, MAPFILE_MAX_NAME);
-            return NULL;
-        }
-        label[size] = ' ';
-        memcpy(label + size + after_blank, at, length);
-        size += after_blank + length;
-        at += length;
-        after_blank = false;
-    }
-    label[size] = '\0';
-    const char *kept = mapfile_copy_(chunks, label, size + 1);
-    if (kept == NULL) {
-        (void)FAIL_FOR_MEMORY(error);
-    }
-    return kept;
-}
-
-static bool read_labels(mapfile_point_t *point, char *const cells[COLUMN_COUNT],
-                        struct mapfile_chunk **chunks, mapfile_error_t *error)
+static bool read_texts(mapfile_point_t *point, char *const cells[COLUMN_COUNT],
+                       struct mapfile_chunk **chunks, mapfile_error_t *error)
 {
     if (*cells[COLUMN_NAME] == '\0') {
         return FAIL(error, "the row has no name: give it one, or delete the row");
     }
-    point->name = mapfile_keep_label_(chunks, "name", cells[COLUMN_NAME], error);
+    point->name = mapfile_keep_text_(chunks, "name", cells[COLUMN_NAME], MAPFILE_MAX_NAME, error);
     if (point->name == NULL) {
         return false;
     }
-    point->unit = mapfile_keep_label_(chunks, "unit", cells[COLUMN_UNIT], error);
-    return point->unit != NULL;
+    point->unit = mapfile_keep_text_(chunks, "unit", cells[COLUMN_UNIT], MAPFILE_MAX_NAME, error);
+    if (point->unit == NULL || *cells[COLUMN_DESCRIPTION] == '\0') {
+        return point->unit != NULL;
+    }
+    point->description = mapfile_keep_text_(chunks, "description", cells[COLUMN_DESCRIPTION],
+                                            MAPFILE_MAX_DESCRIPTION, error);
+    return point->description != NULL;
 }
 
 /* People write '00020 or ="00020" so that a spreadsheet keeps the zeros. */
@@ -105,6 +73,21 @@ static bool read_address(mapfile_point_t *point, char *cell, mapfile_error_t *er
                 frl_address_advice(text, advice, sizeof advice));
 }
 
+/* A field that is just a half is called that, and its address is then the register's. */
+static bool read_format(mapfile_point_t *point, char *const cells[COLUMN_COUNT],
+                        mapfile_error_t *error)
+{
+    if (!mapfile_parse_format(&point->format, &point->address, cells[COLUMN_TYPE],
+                              cells[COLUMN_ORDER], cells[COLUMN_SCALE], error)) {
+        return false;
+    }
+    if (mapfile_mask(&point->format) == 0x00FF || mapfile_mask(&point->format) == 0xFF00) {
+        point->address.has_bit = false;
+        point->address.bit = 0;
+    }
+    return true;
+}
+
 static bool read_access(mapfile_point_t *point, const char *cell, mapfile_error_t *error)
 {
     const mapfile_keyword_t word = mapfile_keyword_(cell);
@@ -127,22 +110,53 @@ static bool read_access(mapfile_point_t *point, const char *cell, mapfile_error_
                 PLACE(&point->address));
 }
 
-static bool read_value(mapfile_point_t *point, char *cell, marks_t *marks,
-                       struct mapfile_chunk **chunks, mapfile_error_t *error)
+static bool read_value(const uint16_t **value, const mapfile_point_t *point, char *cell,
+                       marks_t *marks, struct mapfile_chunk **chunks, mapfile_error_t *error)
 {
+    const mapfile_format_t *format = &point->format;
     uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
     if (*cell == '\0') {
         return true;
     }
-    if (point->format.type != FRL_TYPE_TEXT) {
+    if (format->type != FRL_TYPE_TEXT) {
         mapfile_normalise_number_(cell, point->line, marks);
     }
-    if (!mapfile_parse_value(registers, &point->format, cell, error)) {
+    if (!mapfile_parse_cell_(registers, format, cell, error)) {
         return false;
     }
-    point->value =
-        mapfile_copy_(chunks, registers, mapfile_registers(&point->format) * sizeof registers[0]);
-    return point->value != NULL || FAIL_FOR_MEMORY(error);
+    *value = mapfile_copy_(chunks, registers, mapfile_registers(format) * sizeof registers[0]);
+    return *value != NULL || FAIL_FOR_MEMORY(error);
+}
+
+static bool read_direction(mapfile_point_t *point, const char *cell, mapfile_error_t *error)
+{
+    const mapfile_keyword_t word = mapfile_keyword_(cell);
+    const bool is_in = mapfile_is_among_(word.text, "in input");
+    const bool is_out = mapfile_is_among_(word.text, "out output");
+    if (*cell != '\0' && !is_in && !is_out) {
+        return FAIL(error, "unknown direction " QUOTED ": write in or out, as the PLC sees it",
+                    cell);
+    }
+    if ((is_out && point->access == FRL_READ_ONLY) || (is_in && point->access == FRL_WRITE_ONLY)) {
+        return FAIL(error, "a point that cannot be %s has no direction %s: correct one of the two",
+                    is_out ? "written" : "read", is_out ? "out" : "in");
+    }
+    point->is_output = is_out || point->access == FRL_WRITE_ONLY;
+    return true;
+}
+
+static bool read_on_loss(mapfile_point_t *point, char *cell, marks_t *marks,
+                         struct mapfile_chunk **chunks, mapfile_error_t *error)
+{
+    const mapfile_keyword_t word = mapfile_keyword_(cell);
+    if (*cell != '\0' && !point->is_output) {
+        return FAIL(error,
+                    "only an output has on_loss: give it the direction out, or leave it out");
+    }
+    point->holds_on_loss = strcmp(word.text, "hold") == 0;
+    return point->holds_on_loss || strcmp(word.text, "zero") == 0 ||
+           read_value(&point->loss_value, point, cell, marks, chunks, error) ||
+           FAIL(error, "on_loss is zero, hold or a value: %s", error->message);
 }
 
 /* Whether `text` times `factor` is a whole number from 0 to `max`. */
@@ -204,19 +218,23 @@ static bool read_period(mapfile_point_t *point, const char *cell, mapfile_error_
 bool mapfile_read_row_(mapfile_point_t *point, char *const cells[COLUMN_COUNT], marks_t *marks,
                        struct mapfile_chunk **chunks, mapfile_error_t *error)
 {
+    static const column_t numbers[] = {COLUMN_SCALE,   COLUMN_DEVICE,  COLUMN_PERIOD,
+                                       COLUMN_DIVISOR, COLUMN_OFFSET,  COLUMN_MIN,
+                                       COLUMN_MAX,     COLUMN_NO_VALUE};
     mapfile_make_plain_(cells[COLUMN_ADDRESS]);
     mapfile_make_plain_(cells[COLUMN_TYPE]);
     mapfile_make_plain_(cells[COLUMN_ORDER]);
     mapfile_make_plain_(cells[COLUMN_ACCESS]);
-    mapfile_normalise_number_(cells[COLUMN_SCALE], point->line, marks);
-    mapfile_normalise_number_(cells[COLUMN_DEVICE], point->line, marks);
-    mapfile_normalise_number_(cells[COLUMN_PERIOD], point->line, marks);
-    return read_labels(point, cells, chunks, error) &&
-           read_address(point, cells[COLUMN_ADDRESS], error) &&
-           mapfile_parse_format(&point->format, &point->address, cells[COLUMN_TYPE],
-                                cells[COLUMN_ORDER], cells[COLUMN_SCALE], error) &&
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        mapfile_normalise_number_(cells[numbers[i]], point->line, marks);
+    }
+    return read_texts(point, cells, chunks, error) &&
+           read_address(point, cells[COLUMN_ADDRESS], error) && read_format(point, cells, error) &&
+           mapfile_read_meaning_(&point->format, cells, chunks, error) &&
            read_access(point, cells[COLUMN_ACCESS], error) &&
-           read_value(point, cells[COLUMN_VALUE], marks, chunks, error) &&
+           read_value(&point->value, point, cells[COLUMN_VALUE], marks, chunks, error) &&
+           read_direction(point, cells[COLUMN_DIRECTION], error) &&
+           read_on_loss(point, cells[COLUMN_ON_LOSS], marks, chunks, error) &&
            read_device(point, cells[COLUMN_DEVICE], error) &&
            read_period(point, cells[COLUMN_PERIOD], error);
 }

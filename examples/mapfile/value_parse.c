@@ -7,23 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-static void store_integer(uint16_t *registers, const mapfile_format_t *format, uint64_t bits)
-{
-    const uint16_t mask = mapfile_mask(format);
-    if (mask != 0xFFFF) {
-        registers[0] =
-            (uint16_t)((registers[0] & (0xFFFFU ^ mask)) | (bits * mapfile_lowest_bit_(format)));
-        return;
-    }
-    frl_value_t value = {.u64 = bits};
-    if (mapfile_registers(format) == 1) {
-        value.u16 = (uint16_t)bits;
-    } else if (mapfile_registers(format) == 2) {
-        value.u32 = (uint32_t)bits;
-    }
-    frl_value_to_registers(registers, &value, format->type, format->order);
-}
+#include <strings.h>
 
 static uint64_t largest_magnitude(const mapfile_format_t *format, bool negative)
 {
@@ -33,24 +17,27 @@ static uint64_t largest_magnitude(const mapfile_format_t *format, bool negative)
     return negative ? 0 : mapfile_all_ones_(format);
 }
 
-/* What a register's number is shown as. */
-static const char *shown(char out[DECIMAL_TEXT_SIZE], const mapfile_format_t *format,
-                         uint64_t magnitude, bool negative)
+static uint64_t raw_of(const mapfile_format_t *format, uint64_t magnitude, bool negative)
 {
-    decimal_t number = mapfile_decimal_(magnitude, negative && magnitude > 0);
-    mapfile_decimal_multiply_(&number, format->scale);
-    return mapfile_decimal_text_(out, &number, false);
+    return (negative ? 0U - magnitude : magnitude) & mapfile_all_ones_(format);
+}
+
+static const char *extreme(char out[MAPFILE_VALUE_SIZE], const mapfile_format_t *format,
+                           bool negative)
+{
+    return mapfile_raw_text_(out, format,
+                             raw_of(format, largest_magnitude(format, negative), negative));
 }
 
 static bool refuse_range(const mapfile_format_t *format, const char *text, mapfile_error_t *error)
 {
-    char from[DECIMAL_TEXT_SIZE];
-    char to[DECIMAL_TEXT_SIZE];
+    char from[MAPFILE_VALUE_SIZE];
+    char to[MAPFILE_VALUE_SIZE];
+    char type[MAPFILE_TYPE_SIZE];
     const bool reversed = format->scale.digits < 0;
     return FAIL(error, "value " QUOTED " does not fit the type %s: write a number from %s to %s",
-                text, frl_type_name(format->type),
-                shown(from, format, largest_magnitude(format, !reversed), !reversed),
-                shown(to, format, largest_magnitude(format, reversed), reversed));
+                text, mapfile_type_text(type, format), extreme(from, format, !reversed),
+                extreme(to, format, reversed));
 }
 
 static bool refuse_text(const char *text, mapfile_error_t *error)
@@ -65,44 +52,47 @@ static bool refuse_text(const char *text, mapfile_error_t *error)
  * With a scale of 0.1, none comes that near to 21.55. */
 static bool step_is_finer(const mapfile_format_t *format, const decimal_t *written)
 {
-    const decimal_t step = mapfile_decimal_of_scale_(format->scale);
+    decimal_t step = mapfile_decimal_of_scale_(format->scale);
+    (void)mapfile_decimal_divide_(&step, format->divisor);
     return mapfile_decimal_size_(&step) <= (written->exponent < 0 ? written->exponent : 0);
 }
 
-static bool parse_integer(uint16_t *registers, const mapfile_format_t *format, const char *text,
+static bool parse_integer(uint64_t *raw, const mapfile_format_t *format, const char *text,
                           mapfile_error_t *error)
 {
-    decimal_t number;
-    if (!mapfile_decimal_read_(&number, text, true)) {
+    decimal_t written;
+    if (!mapfile_decimal_read_(&written, text, true)) {
         return refuse_text(text, error);
     }
-    const bool may_round = step_is_finer(format, &number);
-    const bool is_whole = mapfile_decimal_divide_(&number, format->scale) && number.exponent >= 0;
+    decimal_t number = written;
+    const bool is_whole = mapfile_decimal_unscale_(&number, format) && number.exponent >= 0;
     uint64_t magnitude = 0;
     if (!mapfile_decimal_round_(&number, &magnitude) ||
         magnitude > largest_magnitude(format, number.negative)) {
         return refuse_range(format, text, error);
     }
-    if (!is_whole && !may_round) {
-        char nearest[DECIMAL_TEXT_SIZE];
-        return FAIL(error, "value " QUOTED " lies between two steps of this %s: the nearest is %s",
-                    text, frl_type_name(format->type),
-                    shown(nearest, format, magnitude, number.negative));
+    *raw = raw_of(format, magnitude, number.negative);
+    if (is_whole || step_is_finer(format, &written)) {
+        return true;
     }
-    store_integer(registers, format, number.negative ? 0U - magnitude : magnitude);
-    return true;
+    /* What a divisor has rounded is taken back as it was shown. */
+    char nearest[MAPFILE_VALUE_SIZE];
+    char type[MAPFILE_TYPE_SIZE];
+    decimal_t shown;
+    (void)mapfile_decimal_read_(&shown, mapfile_raw_text_(nearest, format, *raw), false);
+    return (shown.count == written.count && shown.exponent == written.exponent &&
+            memcmp(shown.digits, written.digits, (size_t)shown.count) == 0) ||
+           FAIL(error, "value " QUOTED " lies between two steps of this %s: the nearest is %s",
+                text, mapfile_type_text(type, format), nearest);
 }
 
-static bool parse_bit(uint16_t *registers, const mapfile_format_t *format, const char *text,
+static bool parse_bit(uint64_t *raw, const mapfile_format_t *format, const char *text,
                       mapfile_error_t *error)
 {
     const mapfile_keyword_t word = mapfile_keyword_(text);
-    const bool on = mapfile_is_among_(word.text, "on true yes");
-    if (on || mapfile_is_among_(word.text, "off false no")) {
-        store_integer(registers, format, on);
-        return true;
-    }
-    return parse_integer(registers, format, text, error) ||
+    *raw = mapfile_is_among_(word.text, "on true yes");
+    return *raw == 1 || mapfile_is_among_(word.text, "off false no") ||
+           parse_integer(raw, format, text, error) ||
            FAIL(error, "value " QUOTED " is not a bit: write 0 or 1, off or on, false or true",
                 text);
 }
@@ -121,8 +111,8 @@ static bool unscale_float(char out[DECIMAL_TEXT_SIZE], bool *is_special,
         const bool negative = (strchr(text, '-') != NULL) != (format->scale.digits < 0);
         (void)snprintf(out, DECIMAL_TEXT_SIZE, "%sinf", negative ? "-" : "");
     } else if (mapfile_decimal_read_(&number, text, false)) {
+        (void)mapfile_decimal_unscale_(&number, format);
         *is_special = number.count == 0;
-        (void)mapfile_decimal_divide_(&number, format->scale);
         mapfile_decimal_text_(out, &number, true);
     } else {
         return false;
@@ -130,7 +120,7 @@ static bool unscale_float(char out[DECIMAL_TEXT_SIZE], bool *is_special,
     return true;
 }
 
-static bool parse_float(uint16_t *registers, const mapfile_format_t *format, const char *text,
+static bool parse_float(uint64_t *raw, const mapfile_format_t *format, const char *text,
                         mapfile_error_t *error)
 {
     char unscaled[DECIMAL_TEXT_SIZE];
@@ -148,8 +138,18 @@ static bool parse_float(uint16_t *registers, const mapfile_format_t *format, con
         return FAIL(error, "value " QUOTED " is too %s for the type %s", text,
                     stored == 0 ? "near to 0" : "large", frl_type_name(format->type));
     }
-    frl_value_to_registers(registers, &value, format->type, format->order);
+    *raw = format->type == FRL_TYPE_F32 ? value.u32 : value.u64;
     return true;
+}
+
+bool mapfile_parse_raw_(uint64_t *raw, const mapfile_format_t *format, const char *text,
+                        mapfile_error_t *error)
+{
+    if (format->type == FRL_TYPE_BIT) {
+        return parse_bit(raw, format, text, error);
+    }
+    return mapfile_is_float_(format->type) ? parse_float(raw, format, text, error)
+                                           : parse_integer(raw, format, text, error);
 }
 
 /* Steps over one byte, which may be written as \\ or \xNN. */
@@ -190,15 +190,123 @@ static bool parse_text(uint16_t *registers, const mapfile_format_t *format, cons
     return true;
 }
 
+/* How many labels have that text, in either case. `*raw` is the last one's number. */
+static size_t find_label(uint64_t *raw, const mapfile_format_t *format, const char *text)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < format->label_count; i++) {
+        if (strcasecmp(format->labels[i].text, text) == 0) {
+            *raw = format->labels[i].raw;
+            count++;
+        }
+    }
+    return count;
+}
+
+static bool refuse_unlabelled(const mapfile_format_t *format, const char *text,
+                              mapfile_error_t *error)
+{
+    mapfile_set_error_(error, "value " QUOTED " is none of this point's: write", text);
+    for (size_t i = 0; i < format->label_count; i++) {
+        char number[MAPFILE_VALUE_SIZE];
+        if (strlen(error->message) > sizeof error->message / 2) {
+            return FAIL(error, "%s or one of %zu more", error->message, format->label_count - i);
+        }
+        mapfile_set_error_(error, "%s%s %s (%s)", error->message, i > 0 ? "," : "",
+                           mapfile_raw_text_(number, format, format->labels[i].raw),
+                           format->labels[i].text);
+    }
+    return false;
+}
+
+static bool refuse_forbidden(const mapfile_format_t *format, const char *text,
+                             mapfile_error_t *error)
+{
+    char least[MAPFILE_VALUE_SIZE];
+    char most[MAPFILE_VALUE_SIZE];
+    if (mapfile_is_enumeration_(format)) {
+        return refuse_unlabelled(format, text, error);
+    }
+    mapfile_raw_text_(least, format, format->min.raw);
+    mapfile_raw_text_(most, format, format->max.raw);
+    if (format->min.is_set && format->max.is_set) {
+        return FAIL(error, "value " QUOTED " is outside the limits: write a number from %s to %s",
+                    text, least, most);
+    }
+    return FAIL(error, "value " QUOTED " is outside the limits: write a number of at %s %s", text,
+                format->min.is_set ? "least" : "most", format->min.is_set ? least : most);
+}
+
+static bool allows_raw(const mapfile_format_t *format, uint64_t raw)
+{
+    uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
+    mapfile_put_raw(registers, format, raw);
+    return mapfile_allows(format, registers);
+}
+
+/* A number that is allowed, or else a label. */
+static bool parse_allowed(uint64_t *raw, const mapfile_format_t *format, const char *text,
+                          mapfile_error_t *error)
+{
+    const bool is_number = mapfile_parse_raw_(raw, format, text, error);
+    if (is_number && allows_raw(format, *raw)) {
+        return true;
+    }
+    const size_t matches = find_label(raw, format, text);
+    if (matches > 0) {
+        return matches == 1 ||
+               FAIL(error, "%zu values have the label " QUOTED ": write the number", matches, text);
+    }
+    if (is_number) {
+        return refuse_forbidden(format, text, error);
+    }
+    decimal_t number;
+    return format->label_count > 0 && !mapfile_decimal_read_(&number, text, true) &&
+           refuse_unlabelled(format, text, error);
+}
+
+bool mapfile_parse_cell_(uint16_t *registers, const mapfile_format_t *format, const char *text,
+                         mapfile_error_t *error)
+{
+    if (format->type == FRL_TYPE_TEXT) {
+        return parse_text(registers, format, text, error);
+    }
+    uint64_t raw = format->no_value.raw;
+    decimal_t number;
+    const bool is_marker = format->no_value.is_set && strcasecmp(text, MAPFILE_NO_VALUE) == 0;
+    /* A label such as "Off" goes before a bit's own words. */
+    const bool is_label = !is_marker && !mapfile_decimal_read_(&number, text, true) &&
+                          find_label(&raw, format, text) == 1;
+    if (!is_marker && !is_label && !parse_allowed(&raw, format, text, error)) {
+        return false;
+    }
+    mapfile_put_raw(registers, format, raw);
+    return true;
+}
+
 bool mapfile_parse_value(uint16_t *registers, const mapfile_format_t *format, const char *text,
                          mapfile_error_t *error)
 {
     if (format->type == FRL_TYPE_TEXT) {
         return parse_text(registers, format, text, error);
     }
-    if (format->type == FRL_TYPE_BIT) {
-        return parse_bit(registers, format, text, error);
+    uint16_t parsed[MAPFILE_MAX_REGISTERS] = {0};
+    if (!mapfile_parse_cell_(parsed, format, text, error)) {
+        return false;
     }
-    return mapfile_is_float_(format->type) ? parse_float(registers, format, text, error)
-                                           : parse_integer(registers, format, text, error);
+    if (!mapfile_allows(format, parsed)) {
+        return refuse_forbidden(format, text, error); /* the marker for "no value" */
+    }
+    const uint64_t raw = mapfile_raw(format, parsed);
+    uint64_t labelled = raw;
+    if (find_label(&labelled, format, text) == 1 && labelled != raw) {
+        char number[MAPFILE_VALUE_SIZE];
+        mapfile_raw_text_(number, format, labelled);
+        return FAIL(error,
+                    "value " QUOTED " is a number, and also the label of %s: write +%.80s for the "
+                    "number, or +%s for the label",
+                    text, number, text, number);
+    }
+    mapfile_put_raw(registers, format, raw);
+    return true;
 }

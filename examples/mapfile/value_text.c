@@ -8,42 +8,49 @@
 #include <string.h>
 
 #define F64_DIGITS 17
+#define STEP_DIGITS 3 /* shown of a step that has no exact decimal, such as 1/60 */
 #define ESCAPE_SIZE sizeof "\\u0000"
 
-static uint64_t load_integer(const mapfile_format_t *format, const uint16_t *registers)
+static const char *integer_text(char *out, const mapfile_format_t *format, uint64_t raw)
 {
-    if (mapfile_mask(format) != 0xFFFF) {
-        return (unsigned)(registers[0] & mapfile_mask(format)) / mapfile_lowest_bit_(format);
-    }
-    frl_value_t value = {0};
-    frl_value_from_registers(&value, registers, format->type, format->order);
-    if (mapfile_registers(format) == 1) {
-        return value.u16;
-    }
-    return mapfile_registers(format) == 2 ? value.u32 : value.u64;
-}
-
-static const char *integer_text(char *out, const mapfile_format_t *format,
-                                const uint16_t *registers)
-{
-    const uint64_t bits = load_integer(format, registers);
-    const uint64_t all_ones = mapfile_all_ones_(format);
-    const bool negative = mapfile_is_signed_(format->type) && bits > all_ones / 2;
-    decimal_t number = mapfile_decimal_(negative ? all_ones - bits + 1 : bits, negative);
+    const bool negative = mapfile_is_negative_(format, raw);
+    decimal_t number =
+        mapfile_decimal_(negative ? mapfile_all_ones_(format) - raw + 1 : raw, negative);
     mapfile_decimal_multiply_(&number, format->scale);
+    if (format->divisor.digits != 0) {
+        decimal_t step = mapfile_decimal_of_scale_(format->scale);
+        (void)mapfile_decimal_divide_(&step, format->divisor);
+        (void)mapfile_decimal_divide_(&number, format->divisor);
+        mapfile_decimal_round_at_(&number, mapfile_decimal_size_(&step) - STEP_DIGITS);
+    }
+    mapfile_decimal_add_(&number, format->offset);
     return mapfile_decimal_text_(out, &number, false);
 }
 
-static double load_float(const mapfile_format_t *format, const uint16_t *registers)
+static bool reads_as(const char *text, const mapfile_format_t *format, double value)
 {
-    frl_value_t value = {0};
-    frl_value_from_registers(&value, registers, format->type, format->order);
-    return format->type == FRL_TYPE_F32 ? value.f32 : value.f64;
+    return (format->type == FRL_TYPE_F32 ? strtof(text, NULL) : strtod(text, NULL)) == value;
 }
 
-static const char *float_text(char *out, const mapfile_format_t *format, const uint16_t *registers)
+/* A divisor or an offset leaves many digits, of which few tell one float from the next. */
+static decimal_t shortest(const decimal_t *shown, const mapfile_format_t *format, double value)
 {
-    const double value = load_float(format, registers);
+    decimal_t rounded = *shown;
+    for (int digits = 1; digits < DECIMAL_MAX_WRITTEN; digits++) {
+        char text[DECIMAL_TEXT_SIZE];
+        rounded = *shown;
+        mapfile_decimal_round_at_(&rounded, mapfile_decimal_size_(shown) - digits);
+        decimal_t unscaled = rounded;
+        (void)mapfile_decimal_unscale_(&unscaled, format);
+        if (reads_as(mapfile_decimal_text_(text, &unscaled, true), format, value)) {
+            break;
+        }
+    }
+    return rounded;
+}
+
+static const char *float_text(char *out, const mapfile_format_t *format, double value)
+{
     if (!isfinite(value)) {
         const char *infinity = (value < 0) != (format->scale.digits < 0) ? "-inf" : "inf";
         (void)snprintf(out, MAPFILE_VALUE_SIZE, "%s", isnan(value) ? "nan" : infinity);
@@ -51,14 +58,26 @@ static const char *float_text(char *out, const mapfile_format_t *format, const u
     }
     for (int digits = 1; digits <= F64_DIGITS; digits++) {
         (void)snprintf(out, MAPFILE_VALUE_SIZE, "%.*e", digits - 1, value);
-        if ((format->type == FRL_TYPE_F32 ? strtof(out, NULL) : strtod(out, NULL)) == value) {
+        if (reads_as(out, format, value)) {
             break;
         }
     }
     decimal_t number;
     (void)mapfile_decimal_read_(&number, out, false);
     mapfile_decimal_multiply_(&number, format->scale);
+    if (format->divisor.digits != 0 || format->offset.digits != 0) {
+        (void)mapfile_decimal_divide_(&number, format->divisor);
+        mapfile_decimal_add_(&number, format->offset);
+        number = shortest(&number, format, value);
+    }
     return mapfile_decimal_text_(out, &number, true);
+}
+
+const char *mapfile_raw_text_(char out[MAPFILE_VALUE_SIZE], const mapfile_format_t *format,
+                              uint64_t raw)
+{
+    return mapfile_is_float_(format->type) ? float_text(out, format, mapfile_float_(format, raw))
+                                           : integer_text(out, format, raw);
 }
 
 /* Writes the first character of `text` to `out`, with a final 0, and says how many bytes it took.
@@ -116,8 +135,10 @@ const char *mapfile_value_text(char out[MAPFILE_VALUE_SIZE], const mapfile_forma
         escape_registers(out, format, registers, escape_as_text);
         return out;
     }
-    return mapfile_is_float_(format->type) ? float_text(out, format, registers)
-                                           : integer_text(out, format, registers);
+    if (!mapfile_has_value(format, registers)) {
+        return memcpy(out, MAPFILE_NO_VALUE, sizeof MAPFILE_NO_VALUE);
+    }
+    return mapfile_raw_text_(out, format, mapfile_raw(format, registers));
 }
 
 const char *mapfile_value_json(char out[MAPFILE_VALUE_SIZE], const mapfile_format_t *format,
@@ -128,7 +149,9 @@ const char *mapfile_value_json(char out[MAPFILE_VALUE_SIZE], const mapfile_forma
         memcpy(escape_registers(out + 1, format, registers, escape_as_json), "\"", sizeof "\"");
         return out;
     }
-    if (mapfile_is_float_(format->type) && !isfinite(load_float(format, registers))) {
+    if (!mapfile_has_value(format, registers) ||
+        (mapfile_is_float_(format->type) &&
+         !isfinite(mapfile_float_(format, mapfile_raw(format, registers))))) {
         return memcpy(out, "null", sizeof "null");
     }
     return mapfile_value_text(out, format, registers);

@@ -38,3 +38,9 @@ def test_the_stored_map_file_loads_to_the_same_points():
     printed = run("ferrule", "map", STORED / "meter.csv", "--csv", encoding="utf-8").stdout
     points = csv.DictReader(printed.splitlines())
     assert [{key: point[key] for key in stored.fieldnames} for point in points] == list(stored)
+
+
+@pytest.mark.parametrize("name", ["boiler", "heat-pump"])
+def test_the_columns_of_format_2_count_just_where_it_is_declared(name):
+    printed = run("ferrule", "map", STORED / f"{name}.csv", "--csv", encoding="utf-8").stdout
+    assert printed == (STORED / f"{name}-points.csv").read_text("utf-8")
