@@ -8,7 +8,7 @@
  *
  * So once a request has gone unanswered, the unit's next data is not believed. The same read is
  * sent again after the line has been quiet for the guard time, and that reply counts. */
-#include "bridge_internal.h"
+#include "concentrator_parts.h"
 
 static const frl_client_t *client_for(const frl_concentrator_t *concentrator, uint8_t unit)
 {
@@ -47,11 +47,11 @@ void frl_concentrator_judge_unit_(frl_concentrator_t *concentrator, uint8_t unit
     /* With 0x0B, a gateway on the way reports a time-out of its own. */
     const bool is_relayed_timeout =
         request->status == FRL_ERR_EXCEPTION && request->exception == FRL_EX_GATEWAY_TARGET;
-    const bool was_sent = request->function != 0U;
 
     frl_bridge_judge_unit_(&concentrator->bridge, unit,
                            is_relayed_timeout ? FRL_ERR_TIMEOUT : request->status);
-    if (was_sent && request->status != FRL_OK && request->status != FRL_ERR_EXCEPTION) {
+    if (frl_was_sent_(request) && request->status != FRL_OK &&
+        request->status != FRL_ERR_EXCEPTION) {
         frl_expect_late_reply_(concentrator, unit);
     }
 }

@@ -117,6 +117,7 @@ static void prepare_read(frl_concentrator_poller_t *poller, const frl_concentrat
     request->table = (uint8_t)read->table;
     request->address = read->address;
     request->count = read->count;
+    request->width = 1;
     request->target = poll->wire;
     request->extra[0] = poll->first_bit;
     request->context = poller;
@@ -249,6 +250,13 @@ static void pass_probe_on(const frl_concentrator_poller_t *poller, size_t job)
     poll_at(poller, next)->due_ms = poller->concentrator->bridge.clock_ms;
 }
 
+/* A device that has only hung up under the last request may take a new connection at once. */
+static bool is_port_out(const frl_client_t *client, const frl_request_t *last)
+{
+    const bool has_hung_up = frl_was_sent_(last) && frl_link_is_connection_(client->link);
+    return !has_hung_up && frl_is_still_down_(client, last);
+}
+
 static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request)
 {
     frl_concentrator_poller_t *poller = owner;
@@ -263,7 +271,7 @@ static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request
     if (time_until(concentrator, poll->due_ms) > 0U) {
         return sleep_until(concentrator, poll->due_ms);
     }
-    const bool is_down = frl_is_still_down_(poller->scanner.client, request);
+    const bool is_down = is_port_out(poller->scanner.client, request);
     if (is_down || poll->yields_probe || frl_bridge_is_resting_(bridge, poll->read.unit)) {
         note_status(concentrator, poll, is_down ? FRL_ERR_PORT : FRL_ERR_TIMEOUT, FRL_EX_NONE);
         return sleep_until(concentrator, poll->due_ms);

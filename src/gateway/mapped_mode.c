@@ -120,7 +120,11 @@ static frl_status_t start_modbus(frl_mapped_gateway_t *gateway)
     gateway->modbus.bridge.connection_count = 0;
     gateway->modbus.bridge.slot_count = 0;
 
-    const frl_status_t status = frl_concentrator_start_(&gateway->concentrator, &gateway->modbus);
+    frl_status_t status = frl_concentrator_start_(&gateway->concentrator, &gateway->modbus);
+    const bool has_sound_routes = gateway->concentrator.bridge.config != NULL;
+    if (has_sound_routes && check_routes(gateway) != FRL_OK) {
+        status = FRL_ERR_ARGUMENT;
+    }
     if (status != FRL_OK) {
         return status;
     }
@@ -129,7 +133,7 @@ static frl_status_t start_modbus(frl_mapped_gateway_t *gateway)
     for (size_t line = 0; line < config->modbus.bridge.line_count; line++) {
         frl_writer_init_(gateway, line);
     }
-    return check_routes(gateway);
+    return FRL_OK;
 }
 
 frl_status_t frl_mapped_gateway_init(frl_mapped_gateway_t *gateway,

@@ -142,8 +142,6 @@ void frl_prepare_output_(frl_mapped_writer_t *writer, size_t index, frl_request_
     }
     frl_zero_(writer->old_register, sizeof writer->old_register);
     frl_request_reset_(request, unit, 0, &operation);
-    request->table = FRL_HOLDING; /* the read, if there is one */
-    request->count = 1;
     request->target = writer;
     frl_bridge_direct_(&writer->gateway->concentrator.bridge, request, unit);
 }

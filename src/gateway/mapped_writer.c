@@ -54,7 +54,7 @@ static void note_write(frl_mapped_gateway_t *gateway, size_t index, frl_status_t
 
 static bool is_out_of_reach(frl_status_t status, frl_exception_t exception)
 {
-    return status == FRL_ERR_TIMEOUT || status == FRL_ERR_PORT ||
+    return status == FRL_ERR_TIMEOUT || status == FRL_ERR_UNIT || status == FRL_ERR_PORT ||
            exception == FRL_EX_GATEWAY_PATH || exception == FRL_EX_GATEWAY_TARGET;
 }
 
