@@ -104,3 +104,21 @@ def test_a_server_mode_project_exchanges_data(project):
     mbpoll(line, "holding", 0, write=[0xABCD])
     plc.wait_for_inputs(lambda inputs: inputs[1:] == bytes.fromhex("ABCD"))
     wait_until(lambda: mbpoll(line, "input", 0, count=2) == [0x1234, 0x5678], "the PLC's outputs")
+
+
+def test_a_mapped_project_keeps_its_layout_and_exchanges_data(
+    pty_pair, start, dp_master, pymodbus_server
+):
+    mapped = ["ferrule-gateway", "mapped", "--map", STORED / "plant.csv"]
+    assert run(*mapped, "--layout").stdout == (STORED / "plant-layout.csv").read_text("ascii")
+    assert sorted(promises(stored_gsd("plant")) - promises(run(*mapped, "--gsd").stdout)) == []
+
+    dp, modbus = pty_pair(), pty_pair()
+    devices = pymodbus_server(f"rtu:{modbus.b}", units=[1, 2])
+    devices.set(1, "input", 0, [0x45A2, 0x4120, 0xFFFB, 0x0008, 0x0700])
+    start(*mapped, "--dp", dp.a, "--modbus", f"rtu:{modbus.a}", "--station", STATION)
+    plc = dp_master(dp.b, stored_gsd("plant"), station=STATION, input_size=52, output_size=6)
+    plc.outputs = bytes.fromhex("11223344 55 01")
+    plc.wait_for_inputs(bytes.fromhex("412045A2 FFFB") + bytes(42) + bytes.fromhex("07 01 FF03"))
+    wait_until(lambda: devices.get(1, "holding", 0, 3) == [0x3344, 0x1122, 0x55], "the outputs")
+    wait_until(lambda: devices.get(1, "coils", 0) == [1], "the coil")
