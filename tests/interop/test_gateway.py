@@ -92,8 +92,11 @@ def test_client_mode_exchanges_data_and_recovers_from_each_restart(plant):
 
     devices.stop()
     plc.wait_for_inputs(lambda got: got[12] == 0b11 and got[1] == 1)
+    gateway.wait_for(r"slot 4, unit 11, function 4 at input:5 \(30006\): time-out")
+    since = len(gateway.output)
     devices = plant.devices()
     assert_data_crosses(plc, devices, 2)
+    gateway.wait_for("slot 4, .*: ok", since)
 
     since = len(gateway.output)
     plc.stop()
@@ -137,7 +140,7 @@ def test_server_mode_exchanges_data_with_mbpoll(plant):
     line = f"rtu:{plant.modbus.b}"
     modules = ["Input: 16 coils", "Input: 2 holding registers"]
     modules += ["Output: 8 discrete inputs", "Output: 2 input registers"]
-    gateway = plant.gateway("server")
+    gateway = plant.gateway("server", "--trace", "--gap", "100ms")
     plc = plant.plc(gsd("server"), modules, 7, 6, watchdog_ms=2000)
     plc.outputs = bytes.fromhex("01 A5 1234 5678")
     plc.wait_for_inputs()
@@ -157,6 +160,13 @@ def test_server_mode_exchanges_data_with_mbpoll(plant):
     plc.stop()
     gateway.wait_for("left data exchange")
     assert "failure" in mbpoll(line, "input", 0, status=None).stderr
+
+    plant.plc(gsd("server"), modules, 7, 6).outputs = plc.outputs
+    wait_until(lambda: mbpoll(line, "input", 0, status=None).returncode == 0, "the PLC's return")
+    gateway.wait_for(r"function 4 at input:2 \(30003\): exception 02")
+    gateway.wait_for(r"at input:0 .*: exception 04(.*\n)*.* at input:0 .*: ok")
+    assert gateway.output.count("(30001): exception 04") == 1
+    assert "write single register" in gateway.output and "Data_Exchange" in gateway.output
 
 
 @pytest.mark.parametrize("flags", [(",rs485", ""), (",9600,echo", ",echo,rs485")])

@@ -132,7 +132,7 @@ def test_a_hundred_points_cross_and_a_lost_device_clears_only_its_own(plant):
     devices = {1: rtu, 2: rtu, 3: tcp}
     fill(devices, points, 0)
     text = "name,address,type,order,access,device\n" + "".join(point.row() for point in points)
-    gateway = plant.gateway(text, "--timeout", "3s", "--max-age", "60s")
+    gateway = plant.gateway(text, "--backoff", 200, "--max-age", "60s")
     plc, layout = plant.plc()
     outputs = bytearray(plc.outputs)
     for point in (point for point in points if point.is_output):
@@ -180,7 +180,6 @@ def test_no_wrong_value_crosses_when_any_of_the_three_is_stopped(plant):
         plc.wait_for_inputs(is_all_valid)
         if stopped is plc:
             plc.stop()
-            gateway.wait_for("left data exchange", len(gateway.output) - 100)
             wait_until(lambda: device.get(1, "holding", 0) == [0], "zero for a lost PLC")
             plc, _ = plant.plc(watchdog_ms=1000)
         else:

@@ -7,7 +7,8 @@
 #define MAX_AGE_MS 30000
 #define LONGEST_REST_MS 8000
 #define RETRY_MS 1000
-#define ROUND_MS 600 /* three reads from each of a line's two units */
+#define ROUND_MS 1000 /* three reads from each of a line's two units, and one of them again */
+#define LONGEST_STALL_MS (4 * RIG_TIMEOUT_MS)
 
 static uint32_t now_ms(void)
 {
@@ -51,7 +52,7 @@ static size_t make_read(uint8_t *request, uint32_t *seed)
     return both_values.length;
 }
 
-/* The read comes first in its burst, so it was answered in the instant at which it was sent. */
+/* A stall may delay the answer, so the value can also be newer than the request. */
 static void check_read(const uint8_t *request, const uint8_t *reply, uint32_t sent_ms)
 {
     assert_int_equal(reply[2], 2 * VALUES * VALUE_REGISTERS);
@@ -63,7 +64,7 @@ static void check_read(const uint8_t *request, const uint8_t *reply, uint32_t se
         assert_int_equal(value[0], request[0]);
         assert_int_equal(value[1], address);
         assert_int_equal(frl_get_u16(value + 6), (uint16_t)(frl_get_u16(value) + high + low));
-        assert_in_range(sent_ms - ((uint32_t)high << 16 | low), 0, MAX_AGE_MS);
+        assert_in_range(((uint32_t)high << 16 | low) + MAX_AGE_MS, sent_ms, now_ms() + MAX_AGE_MS);
     }
 }
 
@@ -71,11 +72,12 @@ static void no_wrong_or_stale_value_is_served_in_72_hours(void **state)
 {
     static const frl_hooks_t hooks = {.before_read = stamp};
     static const bridge_soak_t soak = {.start = start,
-                                       .recovery_ms =
-                                           LONGEST_REST_MS + RIG_TIMEOUT_MS + RETRY_MS + ROUND_MS,
+                                       .recovery_ms = LONGEST_STALL_MS + LONGEST_REST_MS +
+                                                      RIG_TIMEOUT_MS + RETRY_MS + ROUND_MS,
                                        .mean_pause_ms = 6000,
                                        .make_read = make_read,
-                                       .check_read = check_read};
+                                       .check_read = check_read,
+                                       .has_stalls = true};
     (void)state;
     for (size_t device = 0; device < RIG_DEVICES; device++) {
         rig.devices[device].blocks[2].hooks = &hooks;

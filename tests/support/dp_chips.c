@@ -22,6 +22,13 @@ bool dp_chip_is_vpc3(void **state)
 static frl_dp_slave_t slave;
 static vpc3_model_t model;
 static frl_vpc3_t vpc3;
+static frl_vpc3_config_t vpc3_config = {.bus = {&frl_vpc3_spi_ops, &model.spi},
+                                        .poll_us = FRL_FOREVER};
+
+void dp_chip_limit_unpolled_cycles(uint16_t cycles)
+{
+    vpc3_config.max_unpolled_cycles = cycles;
+}
 
 frl_dp_slave_t *dp_chip_slave(void)
 {
@@ -78,15 +85,13 @@ void dp_chip_run_apart(void **state, frl_sim_t *sim, frl_sim_task_t *processor)
 
 static const frl_dp_chip_t *vpc3_on(const frl_stream_t *uart, uint32_t baud)
 {
-    static const frl_vpc3_config_t config = {.bus = {&frl_vpc3_spi_ops, &model.spi},
-                                             .poll_us = FRL_FOREVER};
     static frl_dp_chip_ops_t ops;
     static const frl_dp_chip_t chip = {&ops, &vpc3};
 
     apart.sim = NULL;
     driver_wait_us = 0;
     vpc3_model_init(&model, uart, baud);
-    assert_int_equal(frl_vpc3_init(&vpc3, &config), FRL_OK);
+    assert_int_equal(frl_vpc3_init(&vpc3, &vpc3_config), FRL_OK);
     ops = *vpc3.chip.ops;
     ops.poll = poll_model_and_driver;
     return &chip;

@@ -31,6 +31,9 @@ const frl_dp_chip_t *dp_chip_on(void **state, const frl_stream_t *uart, uint32_t
 /* After dp_chip_on(), once for each simulation: a VPC3+ goes on while its processor stalls. */
 void dp_chip_run_apart(void **state, frl_sim_t *sim, frl_sim_task_t *processor);
 
+/* Before dp_chip_on(): `max_unpolled_cycles` of each VPC3+ from now on. */
+void dp_chip_limit_unpolled_cycles(uint16_t cycles);
+
 bool dp_chip_is_vpc3(void **state);
 
 /* What is behind the chip interface, for tests of one kind of chip. */
