@@ -34,7 +34,7 @@ const char *frl_tls_fault_text(frl_tls_fault_t fault)
         [FRL_TLS_HANDSHAKE_TIMEOUT] =
             "the handshake took too long; does the peer speak plain Modbus?",
         [FRL_TLS_HANDSHAKE_CLOSED] =
-            "the peer hung up in the handshake: it speaks plain Modbus, or refuses our certificate",
+            "the peer hung up in the handshake: it may speak plain Modbus, be full, or be stopping",
         [FRL_TLS_NO_MEMORY] = "out of memory",
         [FRL_TLS_PROTOCOL] = "the peer does not keep to TLS, or the data was damaged",
     };
