@@ -10,6 +10,7 @@
 #include "client.h"
 #include "concentrator.h"
 #include "decode.h"
+#include "direct.h"
 #include "dp_description.h"
 #include "dp_device.h"
 #include "dp_points.h"
