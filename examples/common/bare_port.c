@@ -48,6 +48,13 @@ const frl_stream_t *bare_port_open(bare_port_t *port)
     return &port->serial->stream;
 }
 
+const frl_stream_t *bare_port_await(bare_port_t *port)
+{
+    port->serial = endpoint_await_device(port->path, port->rs485);
+    port->was_down = port->serial->error != 0;
+    return &port->serial->stream;
+}
+
 void bare_port_log_changes(bare_port_t *port)
 {
     const int error = port->serial->error;

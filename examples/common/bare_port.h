@@ -24,6 +24,9 @@ bare_port_t bare_port_from(const char *option, const char *text);
 
 const frl_stream_t *bare_port_open(bare_port_t *port);
 
+/* The same for a program that serves on it, as endpoint_await_device(). */
+const frl_stream_t *bare_port_await(bare_port_t *port);
+
 /* Says when the port is lost, and when it is back. Call it after each poll. */
 void bare_port_log_changes(bare_port_t *port);
 

@@ -36,7 +36,7 @@ frl_dp_slave_t *dp_port_open_tapped(bare_port_t *device, uint16_t rates, frl_dp_
 
     port->config.rates = rates_from(device->baud != NULL ? device->baud : "19200", rates);
     port->config.gap_us = BURST_GAP_US;
-    const frl_stream_t *uart = bare_port_open(device);
+    const frl_stream_t *uart = bare_port_await(device);
     if (tap != NULL) {
         frl_dp_tap_init(tap, uart, trace, context);
         uart = &tap->stream;

@@ -125,7 +125,7 @@ static void start_gateway(app_t *app, const settings_t *settings, uint16_t ident
         served_log_attach(&app->config.link);
     }
 
-    const frl_stream_t *uart = bare_port_open(&app->modbus);
+    const frl_stream_t *uart = bare_port_await(&app->modbus);
     const frl_status_t status =
         is_client ? frl_client_gateway_init(&app->gateway.client, &app->config, app->dp.chip, uart)
                   : frl_server_gateway_init(&app->gateway.server, &app->config, app->dp.chip, uart);

@@ -60,6 +60,16 @@ def test_a_server_is_ready_once_its_adapter_is_there(start, pty_pair, tmp_path, 
     assert mbpoll(f"rtu:{line.b}", "holding", 0) == [0]
 
 
+def test_the_gateway_is_ready_once_both_its_adapters_are_there(start, pty_pair, tmp_path):
+    dp, modbus = tmp_path / "dp", tmp_path / "modbus"
+    ports = ("--dp", dp, "--modbus", modbus, "--station=8")
+    gateway = start("ferrule-gateway", "client", *ports, ready="modbus yet")
+    dp.symlink_to(pty_pair().a)
+    assert "ready" not in gateway.output.split()
+    modbus.symlink_to(pty_pair().a)
+    gateway.wait_for("^ready$")
+
+
 def test_a_server_that_waits_for_its_adapter_stops_cleanly(start, tmp_path):
     server = start("ferrule", "serve", f"rtu:{tmp_path}/adapter", ready="yet")
     assert server.stop() == 0
