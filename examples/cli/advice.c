@@ -38,7 +38,12 @@ const char *advice_range(char out[RANGE_SIZE], frl_table_t table, uint16_t addre
 const char *advice_outcome(char out[CAUSE_SIZE], const outcome_t *outcome)
 {
     if (outcome->status == FRL_ERR_PORT && outcome->is_on_network) {
-        snprintf(out, CAUSE_SIZE, "%s", outcome->was_sent ? "connection lost" : "no connection");
+        snprintf(out, CAUSE_SIZE, "%s",
+                 outcome->was_connected ? "connection lost" : "no connection");
+        return out;
+    }
+    if (outcome->status == FRL_ERR_UNIT) {
+        snprintf(out, CAUSE_SIZE, "reply from unit %u", outcome->reply_unit);
         return out;
     }
     return advice_cause(out, outcome->status, outcome->exception);
@@ -205,7 +210,7 @@ static void suggest_for_timeout(const session_t *session)
     } else {
         program_hint(
             "Check the port and the unit id: devices want 1, 0 or 255, gateways that of a device.");
-        program_hint("A transparent serial server needs rtu-tcp:.");
+        program_hint("A transparent serial server needs rtu-tcp: or rtu-udp:.");
     }
     program_hint("A slow device needs a longer --timeout.");
 }
@@ -219,12 +224,20 @@ static bool suggest_for_quirk(const session_t *session, const outcome_t *outcome
         program_hint("That is the request itself: the adapter hears what it sends. Add ,echo to "
                      "the endpoint.");
     } else if (quirk == QUIRK_CRC_SWAPPED) {
-        program_hint("The two bytes of its CRC are the other way round.");
+        program_hint("The two bytes of its CRC are the other way round: %s --crc-high-first.",
+                     settings->crc_high_first ? "leave out" : "add");
     } else if (quirk == QUIRK_OTHER_TRANSACTION && !settings->ignore_transaction_id) {
         program_hint("That has another transaction id. A late reply needs a longer --timeout; a");
         program_hint("device that always returns a wrong id needs --ignore-transaction-id.");
     } else if (quirk == QUIRK_TWICE_THE_DATA) {
-        program_hint("That is twice the data: the device has 32 bits at each address.");
+        program_hint(
+            "That is twice the data. For a device with 32 bits at each address, read with");
+        program_hint("--wide-registers and a --type of 32 bits.");
+        if (outcome->count == 1) {
+            program_hint("If only the first two bytes count, --lenient drops the rest.");
+        }
+    } else if (quirk == QUIRK_HALF_THE_DATA && outcome->is_wide) {
+        program_hint("These addresses have 16 bits each: leave out --wide-registers.");
     } else if (quirk == QUIRK_SURPLUS && !settings->lenient) {
         program_hint("The reply is too long; --lenient drops the surplus.");
     } else {
@@ -239,7 +252,7 @@ static void suggest_for_port(const outcome_t *outcome)
         program_hint("Is the adapter plugged in, and is that its name?");
     } else if (outcome->port_error < 0) {
         program_hint("Check --cert, --key and --ca, and the host's name.");
-    } else if (outcome->was_sent) {
+    } else if (outcome->was_connected) {
         program_hint("The other side hung up. It may take one client only, or drop idle ones;");
         program_hint("--retries connects and asks again.%s",
                      outcome->is_write ? " The write may have been carried out." : "");
@@ -249,8 +262,23 @@ static void suggest_for_port(const outcome_t *outcome)
     }
 }
 
+static void suggest_for_unit(const session_t *session, const outcome_t *outcome)
+{
+    program_hint("That may be the device's own id%s: try --unit %u.",
+                 outcome->is_write ? ", or the new one that this write gave it" : "",
+                 outcome->reply_unit);
+    if (session->settings->command != COMMAND_SCAN) {
+        program_hint("If it always answers so, --any-unit accepts the reply.");
+    }
+    program_hint("If it is another device's late reply, raise --timeout.");
+}
+
 void advice_suggest(const session_t *session, const outcome_t *outcome)
 {
+    if (outcome->status == FRL_ERR_UNIT) {
+        suggest_for_unit(session, outcome);
+        return;
+    }
     if (suggest_for_quirk(session, outcome)) {
         return;
     }

@@ -60,8 +60,9 @@ static pdu_t pdu_of(frl_frame_kind_t kind, const heard_bytes_t *frame)
 static quirk_t quirk_of_length(pdu_t request, pdu_t reply)
 {
     if (request.length != READ_REQUEST_LENGTH || reply.length < 2U ||
-        reply.bytes[0] != request.bytes[0] || request.bytes[0] > FRL_FC_READ_INPUT) {
-        return QUIRK_NONE;
+        reply.bytes[0] > FRL_FC_READ_INPUT) {
+        const size_t proper = frl_pdu_length(reply.bytes, reply.length, true);
+        return proper > 0U && proper < reply.length ? QUIRK_SURPLUS : QUIRK_NONE;
     }
     const bool is_bits = request.bytes[0] <= FRL_FC_READ_DISCRETE;
     const size_t count = frl_get_u16(request.bytes + 3);
@@ -70,10 +71,14 @@ static quirk_t quirk_of_length(pdu_t request, pdu_t reply)
     if (!is_bits && given == 2U * asked && reply.bytes[1] == given) {
         return QUIRK_TWICE_THE_DATA;
     }
+    if (!is_bits && given == 4U * asked && count > 1U) {
+        return QUIRK_NONE; /* no switch takes that */
+    }
     if (!is_bits && given == asked && reply.bytes[1] == given) {
         return QUIRK_HALF_THE_DATA; /* it was refused, so twice as much was wanted */
     }
-    return given > asked && reply.bytes[1] == given ? QUIRK_SURPLUS : QUIRK_NONE;
+    return given > asked && reply.bytes[1] >= asked && reply.bytes[1] <= given ? QUIRK_SURPLUS
+                                                                               : QUIRK_NONE;
 }
 
 static bool starts_with(const heard_bytes_t *heard, const heard_bytes_t *start)
@@ -110,7 +115,13 @@ static quirk_t quirk_of(const listener_t *listener)
     if (is_tcp && frl_get_u16(intact->bytes) != frl_get_u16(sent->bytes)) {
         return QUIRK_OTHER_TRANSACTION;
     }
-    return quirk_of_length(pdu_of(listener->kind, sent), pdu_of(listener->kind, intact));
+    const pdu_t request = pdu_of(listener->kind, sent);
+    const pdu_t reply = pdu_of(listener->kind, intact);
+    if (request.length == 0U || reply.length == 0U ||
+        (reply.bytes[0] & ~FRL_FC_EXCEPTION_BIT) != request.bytes[0]) {
+        return QUIRK_NONE;
+    }
+    return quirk_of_length(request, reply);
 }
 
 heard_t heard_summary(const listener_t *listener)

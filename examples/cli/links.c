@@ -24,7 +24,7 @@ frl_link_config_t links_config(const settings_t *settings, const endpoint_t *end
         .pause_us = pause_us(settings->pause_us),
         .gap_ms = (uint16_t)settings->gap_ms,
         .software_parity = settings->software_parity && endpoint->kind == ENDPOINT_ASCII,
-        .crc = frl_crc_fast,
+        .crc = settings->crc_high_first ? frl_crc_high_first : frl_crc_fast,
     };
     if (settings->trace) {
         trace_attach(&config, endpoint, is_client);
@@ -57,6 +57,7 @@ frl_client_t *links_client(const settings_t *settings, endpoint_link_t *link, bo
         .no_broadcast = settings->no_broadcast,
         .reserved_units = reserved_units,
         .ignore_transaction_id = settings->ignore_transaction_id,
+        .keep_connection = settings->keep_connection,
     };
     const frl_status_t status = frl_client_init(client, config, link->link);
     if (status != FRL_OK) {

@@ -1,11 +1,25 @@
 #include "outcome.h"
 
+/* On TCP and UDP the client calls such a reply malformed. It takes any unit for 0 and 255. */
+static bool is_refused_for_its_unit(const frl_request_t *request)
+{
+    return request->reply_unit != request->unit && !request->lenient && !request->any_unit &&
+           request->unit != 0U && request->unit != UINT8_MAX;
+}
+
 bool outcome_run(outcome_t *outcome, const session_t *session, frl_request_t *request)
 {
     heard_forget(session->listener);
+    request->wide_registers = outcome->is_wide;
+    request->reply_unit = request->unit;
     outcome->status = session_run(session, request);
+    if (outcome->status == FRL_ERR_REPLY && is_refused_for_its_unit(request)) {
+        outcome->status = FRL_ERR_UNIT;
+    }
     outcome->exception = outcome->status == FRL_ERR_EXCEPTION ? request->exception : 0;
-    outcome->was_sent = session->listener->sent.count > 0;
+    outcome->reply_unit = request->reply_unit;
+    outcome->was_connected =
+        session->listener->sent.count > 0 && !endpoint_is_datagrams(&session->endpoint);
     outcome->is_on_network = !endpoint_is_serial(&session->endpoint);
     outcome->port_error = outcome->status == FRL_ERR_PORT ? *session->link->error : 0;
     outcome->heard = outcome->status == FRL_OK || outcome->status == FRL_ERR_EXCEPTION
@@ -17,14 +31,14 @@ bool outcome_run(outcome_t *outcome, const session_t *session, frl_request_t *re
 bool outcome_read(outcome_t *outcome, const session_t *session, uint8_t wire[FRL_MAX_PDU])
 {
     frl_request_t request;
-    frl_prepare_read(&request, outcome->unit, outcome->table, outcome->address, outcome->count,
-                     wire);
+    frl_prepare_read(&request, outcome->unit, outcome->table, outcome->address,
+                     outcome_registers(outcome), wire);
     return outcome_run(outcome, session, &request);
 }
 
-size_t outcome_registers(const outcome_t *outcome)
+uint16_t outcome_registers(const outcome_t *outcome)
 {
-    return (size_t)outcome->count * (outcome->is_wide ? 2U : 1U);
+    return (uint16_t)(outcome->count * (outcome->is_wide ? 2U : 1U));
 }
 
 bool outcome_is_refusal(const outcome_t *outcome)

@@ -19,7 +19,7 @@ typedef struct {
     frl_status_t status;
     frl_exception_t exception; /* 0 unless the status is FRL_ERR_EXCEPTION */
     uint8_t reply_unit;        /* with FRL_ERR_UNIT */
-    bool was_sent;
+    bool was_connected;        /* when it was sent; with FRL_ERR_PORT the connection is then lost */
     bool is_on_network;
     int port_error; /* with FRL_ERR_PORT: an errno, or 0 if the port is back already */
     heard_t heard;
@@ -34,7 +34,7 @@ bool outcome_run(outcome_t *outcome, const session_t *session, frl_request_t *re
 bool outcome_read(outcome_t *outcome, const session_t *session, uint8_t wire[FRL_MAX_PDU]);
 
 /* How many bits, or registers of 16 bits, the addresses hold. */
-size_t outcome_registers(const outcome_t *outcome);
+uint16_t outcome_registers(const outcome_t *outcome);
 
 /* Whether the device itself said no, and would again: not a gateway, and not for being busy. */
 bool outcome_is_refusal(const outcome_t *outcome);

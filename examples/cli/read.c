@@ -7,6 +7,7 @@
 #include "program.h"
 #include "relevance.h"
 #include "terminal.h"
+#include "trace.h"
 
 #include <string.h>
 
@@ -162,6 +163,24 @@ static void check_options(const settings_t *settings)
     }
 }
 
+static void check_batches(const settings_t *settings, const endpoint_t *endpoint,
+                          const batch_t *first)
+{
+    bool has_wide_value = false;
+    if (first->outcome.unit == FRL_BROADCAST && links_has_broadcast(settings, endpoint)) {
+        links_refuse_broadcast();
+    }
+    for (const batch_t *batch = first; batch != NULL; batch = batch->next) {
+        has_wide_value = has_wide_value || batch->outcome.is_wide;
+        if (settings->any_unit && batch->outcome.unit != first->outcome.unit &&
+            trace_frame_kind(endpoint) != FRL_FRAME_TCP) {
+            program_misused("with --any-unit, one device's late reply could pass for another's: "
+                            "read one unit at a time");
+        }
+    }
+    relevance_warn_of_width(settings, has_wide_value);
+}
+
 static int run_read(const settings_t *settings)
 {
     static reader_t reader;
@@ -169,9 +188,7 @@ static int run_read(const settings_t *settings)
     const endpoint_t endpoint = links_endpoint(settings, settings->arguments[0]);
     check_options(settings);
     reader.batches = batches_plan(settings, &reader.readings);
-    if (reader.batches->outcome.unit == FRL_BROADCAST && links_has_broadcast(settings, &endpoint)) {
-        links_refuse_broadcast();
-    }
+    check_batches(settings, &endpoint, reader.batches);
 
     relevance_warn(settings, &endpoint, 1, NULL);
     reader.session = session_open(settings, &endpoint);

@@ -11,7 +11,7 @@ enum {
     WITH_CRC = 1 << 3,
     WITH_TRANSACTIONS = 1 << 4,
     NETWORK = 1 << 5,
-    BYTE_STREAM = 1 << 6 /* a frame may come in pieces */
+    IN_PIECES = 1 << 6 /* a frame may come in pieces */
 };
 
 static unsigned traits_of(const endpoint_t *endpoint)
@@ -22,7 +22,7 @@ static unsigned traits_of(const endpoint_t *endpoint)
            (frames == FRL_FRAME_TCP ? WITH_TRANSACTIONS : SERIAL_FRAMES) |
            (frames == FRL_FRAME_RTU ? WITH_CRC : 0U) |
            (endpoint_is_serial(endpoint) ? 0U : NETWORK) |
-           (endpoint_is_datagrams(endpoint) ? 0U : BYTE_STREAM);
+           (endpoint->kind == ENDPOINT_UDP ? 0U : IN_PIECES);
 }
 
 static void warn_unless(bool applies, bool is_given, const char *option, const char *reason)
@@ -32,15 +32,18 @@ static void warn_unless(bool applies, bool is_given, const char *option, const c
     }
 }
 
-/* `links` has the traits of the endpoints that get the switches for timing. */
-static void warn_of_framing(const settings_t *settings, unsigned links)
+/* `links` has the traits of the endpoints that get the switches for timing, and `odd` of those that
+ * get the one for the CRC. */
+static void warn_of_framing(const settings_t *settings, unsigned links, unsigned odd)
 {
     warn_unless((links & RTU_LINE) != 0U, settings->strict_timing, "--strict-timing",
                 "it is for rtu: endpoints");
     warn_unless((links & ASCII_LINE) != 0U, settings->software_parity, "--software-parity",
                 "it is for ascii: endpoints");
-    warn_unless((links & BYTE_STREAM) != 0U, settings->gap_ms != 0, "--gap",
+    warn_unless((links & IN_PIECES) != 0U, settings->gap_ms != 0, "--gap",
                 "a datagram is a whole frame");
+    warn_unless((odd & WITH_CRC) != 0U, settings->crc_high_first, "--crc-high-first",
+                "only RTU frames have a CRC");
 }
 
 static void warn_of_asking(const settings_t *settings, unsigned devices)
@@ -59,6 +62,12 @@ static void warn_of_asking(const settings_t *settings, unsigned devices)
                 "no device endpoint has broadcasts");
     warn_unless((devices & WITH_TRANSACTIONS) != 0U, settings->ignore_transaction_id,
                 "--ignore-transaction-id", "only Modbus TCP and UDP have one");
+    warn_unless((devices & NETWORK) != 0U, settings->keep_connection, "--keep-connection",
+                "a serial line has no connection");
+    if (settings->any_unit && is_serial && !names_one_unit && settings->command != COMMAND_READ) {
+        program_log("with --any-unit, one device's late reply can pass for that of another on the "
+                    "same line: give such a device a line of its own");
+    }
 }
 
 static void warn_of_listening(const settings_t *settings, unsigned listener)
@@ -85,6 +94,12 @@ static void refuse_idle_certificates(const settings_t *settings, const endpoint_
     }
 }
 
+void relevance_warn_of_width(const settings_t *settings, bool has_wide_value)
+{
+    warn_unless(has_wide_value, settings->wide_registers, "--wide-registers",
+                "no value is a number of 32 or 64 bits");
+}
+
 void relevance_warn(const settings_t *settings, const endpoint_t *devices, size_t count,
                     const endpoint_t *listener)
 {
@@ -96,9 +111,12 @@ void relevance_warn(const settings_t *settings, const endpoint_t *devices, size_
     refuse_idle_certificates(settings, devices, count, listener);
     /* A bridge gives its listener the switches for timing only if that is a serial line. */
     const bool times_listener = count == 0 || (heard & NETWORK) == 0U;
-    warn_of_framing(settings, asked | (times_listener ? heard : 0U));
+    warn_of_framing(settings, asked | (times_listener ? heard : 0U), count > 0 ? asked : heard);
     if (count > 0) {
         warn_of_asking(settings, asked);
+    } else {
+        warn_unless((heard & SERIAL_FRAMES) != 0U, settings->pause_us.given, "--pause-us",
+                    "a Modbus TCP or UDP server answers at once");
     }
     if (listener != NULL) {
         warn_of_listening(settings, heard);

@@ -10,4 +10,7 @@
 void relevance_warn(const settings_t *settings, const endpoint_t *devices, size_t count,
                     const endpoint_t *listener);
 
+/* For read and write, which know whether points_is_wide() holds for any of their values. */
+void relevance_warn_of_width(const settings_t *settings, bool has_wide_value);
+
 #endif

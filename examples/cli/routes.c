@@ -21,7 +21,7 @@ static bool is_same_place(const endpoint_t *left, const endpoint_t *right)
         return true;
     }
     return strcmp(left->place, right->place) == 0 && left->port == right->port &&
-           (left->kind == ENDPOINT_UDP) == (right->kind == ENDPOINT_UDP);
+           endpoint_is_datagrams(left) == endpoint_is_datagrams(right);
 }
 
 static bool is_same_setting(const endpoint_t *left, const endpoint_t *right)
@@ -102,11 +102,14 @@ static routes_t *add_devices(routes_t *routes, const settings_t *settings,
     }
     routes->has_device_endpoint = device_endpoint != NULL;
     if (routes->has_device_endpoint) {
-        routes->to_device_endpoint = (frl_route_t){
-            .line = line_to(routes, settings, device_endpoint), .lenient = settings->lenient};
+        routes->to_device_endpoint =
+            (frl_route_t){.line = line_to(routes, settings, device_endpoint),
+                          .lenient = settings->lenient,
+                          .any_unit = settings->any_unit};
     }
     for (size_t i = 0; i < routes->route_count; i++) {
         routes->routes[i].lenient = settings->lenient;
+        routes->routes[i].any_unit = settings->any_unit;
     }
     return routes;
 }
@@ -173,9 +176,10 @@ static void open_listener(frl_bridge_config_t *config, const settings_t *setting
                           const endpoint_t *listener)
 {
     /* The switches for timing and parity describe serial lines, on whichever side they are. */
-    const settings_t plain = {.trace = settings->trace};
-    const frl_link_config_t link_config =
-        links_config(endpoint_is_serial(listener) ? settings : &plain, listener, false);
+    settings_t own =
+        endpoint_is_serial(listener) ? *settings : (settings_t){.trace = settings->trace};
+    own.crc_high_first = false;
+    const frl_link_config_t link_config = links_config(&own, listener, false);
     const endpoint_links_t links =
         endpoint_listen(listener, &link_config,
                         settings->connections != 0 ? settings->connections : DEFAULT_CONNECTIONS);

@@ -203,7 +203,8 @@ static int run_scan(const settings_t *settings)
     scanner.settings = *settings;
     scanner.settings.timeout_ms =
         settings->timeout_ms != 0 ? settings->timeout_ms : DEFAULT_TIMEOUT_MS;
-    scanner.settings.guard_ms.given = true; /* a late reply cannot pass for another unit's */
+    scanner.settings.guard_ms.given = true;  /* a late reply cannot pass for another unit's */
+    scanner.settings.keep_connection = true; /* most units are silent */
     scanner.progress = progress_start(settings);
     choose_units(&scanner, &endpoint);
     choose_lines(&scanner, &endpoint);

@@ -3,8 +3,6 @@
 #include "program.h"
 #include "trace.h"
 
-#include <errno.h>
-
 #define DEFAULT_TURNAROUND_MS 100U
 
 session_t session_open(const settings_t *settings, const endpoint_t *endpoint)
@@ -23,11 +21,7 @@ frl_status_t session_run(const session_t *session, frl_request_t *request)
 {
     request->retries = (uint8_t)session->settings->retries;
     request->lenient = session->settings->lenient;
-    /* The client would wait a whole time-out for the port to return. That is worth it only where
-     * the device has hung up, as some do after each reply. */
-    if (*session->link->error != 0 && *session->link->error != ECONNRESET) {
-        return FRL_ERR_PORT;
-    }
+    request->any_unit = session->settings->any_unit;
     frl_client_submit(session->client, request);
     while (request->status == FRL_PENDING) {
         const uint32_t wait_us = frl_client_poll(session->client, frl_posix_now_us());

@@ -16,7 +16,8 @@ typedef struct {
 /* Exits if the device cannot be opened or the host not reached; with --every it keeps trying. */
 session_t session_open(const settings_t *settings, const endpoint_t *endpoint);
 
-/* Carries out a prepared request, with --retries and --lenient. A signal cancels it. */
+/* Carries out a prepared request, with --retries, --lenient and --any-unit. While the port is down
+ * it waits for it, for up to the time-out. A signal cancels it. */
 frl_status_t session_run(const session_t *session, frl_request_t *request);
 
 /* Sleeps until frl_posix_uptime_us() reaches `until_us`, or a signal comes. */

@@ -126,6 +126,7 @@ typedef struct {
     bool wide_registers;
     bool any_unit;
     bool crc_high_first;
+    bool keep_connection;
     bool ignore_transaction_id;
     bool no_broadcast;
     optional_t turnaround_ms;

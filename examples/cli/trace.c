@@ -6,10 +6,13 @@
 #include "printable.h"
 #include "program.h"
 
+#include <string.h>
+
 typedef struct {
     const char *endpoint;
     frl_frame_kind_t kind;
     bool is_client;
+    bool has_crc_high_first;
     dialogue_t dialogue;
     noise_t noise;
 } trace_t;
@@ -57,10 +60,25 @@ static void flush_noise(void *noise)
     noise_flush(noise);
 }
 
+/* The decoder knows the standard's order of the CRC only. */
+static const uint8_t *with_standard_crc(uint8_t copy[FRL_MAX_RTU_FRAME], const uint8_t *bytes,
+                                        size_t count)
+{
+    if (count < 2U || count > FRL_MAX_RTU_FRAME) {
+        return bytes;
+    }
+    memcpy(copy, bytes, count - 2U);
+    copy[count - 2U] = bytes[count - 1U];
+    copy[count - 1U] = bytes[count - 2U];
+    return copy;
+}
+
 static void on_frame(void *context, frl_trace_t what, const uint8_t *bytes, size_t count)
 {
     trace_t *trace = context;
-    frl_frame_t frame = {.bytes = bytes, .count = count, .kind = trace->kind};
+    const frl_frame_t as_it_came = {.bytes = bytes, .count = count, .kind = trace->kind};
+    frl_frame_t frame = as_it_came;
+    uint8_t copy[FRL_MAX_RTU_FRAME];
     frl_frame_facts_t facts;
     char words[FRL_DECODE_LINE_SIZE];
     if (what == FRL_TRACE_DROPPED) {
@@ -68,10 +86,13 @@ static void on_frame(void *context, frl_trace_t what, const uint8_t *bytes, size
         return;
     }
     noise_flush(&trace->noise);
+    if (trace->has_crc_high_first) {
+        frame.bytes = with_standard_crc(copy, bytes, count);
+    }
     frame.direction = direction_of(trace, what);
     dialogue_interpret(&trace->dialogue, &frame, &facts);
     frl_decode_line(&frame, words, sizeof words);
-    show(trace, what == FRL_TRACE_SENT ? "sent to" : "received from", &frame, words,
+    show(trace, what == FRL_TRACE_SENT ? "sent to" : "received from", &as_it_came, words,
          output_wall_us());
     dialogue_advance(&trace->dialogue, &frame, &facts);
 }
@@ -83,6 +104,7 @@ static void attach(frl_link_config_t *config, const char *name, frl_frame_kind_t
     trace->endpoint = name;
     trace->kind = kind;
     trace->is_client = is_client;
+    trace->has_crc_high_first = kind == FRL_FRAME_RTU && config->crc == frl_crc_high_first;
     trace->noise = (noise_t){
         .frame = {.kind = trace->kind, .direction = direction_of(trace, FRL_TRACE_DROPPED)},
         .show = show_noise,

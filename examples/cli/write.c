@@ -27,7 +27,8 @@ static bool is_part_of_register(const mapfile_point_t *point)
 }
 
 /* What to add to a command that gives no --type, and whose value is no u16. */
-static const char *suggest_type(const mapfile_point_t *point, const char *value)
+static const char *suggest_type(const settings_t *settings, const mapfile_point_t *point,
+                                const char *value)
 {
     static const struct {
         const char *type;
@@ -43,7 +44,8 @@ static const char *suggest_type(const mapfile_point_t *point, const char *value)
     mapfile_format_t format;
     mapfile_error_t error;
     for (size_t i = 0; i < sizeof choices / sizeof choices[0]; i++) {
-        if (mapfile_parse_format(&format, &point->address, choices[i].type, NULL, NULL, &error) &&
+        if (mapfile_parse_format(&format, &point->address, choices[i].type, NULL, settings->scale,
+                                 &error) &&
             mapfile_parse_value(registers, &format, value, &error)) {
             return choices[i].advice;
         }
@@ -71,7 +73,7 @@ static void add_change(changes_t *list, const settings_t *settings, const mapfil
             settings->map == NULL && settings->type == NULL && point->format.type == FRL_TYPE_U16;
         settings_refuse_short_options(settings);
         program_misused("%s: %s%s", point->name, error.message,
-                        has_no_type ? suggest_type(point, value) : "");
+                        has_no_type ? suggest_type(settings, point, value) : "");
     }
     change->point = point;
 }
@@ -163,16 +165,17 @@ static void write_whole(const session_t *session, const change_t *changes, frl_w
             frl_put_u16(&wire[2 * i], value);
         }
     }
-    frl_prepare_write(&request, outcome->unit, outcome->table, outcome->address, outcome->count,
-                      wire);
+    frl_prepare_write(&request, outcome->unit, outcome->table, outcome->address,
+                      outcome_registers(outcome), wire);
     request.write_form = (uint8_t)form;
     if (!outcome_run(outcome, session, &request) && request.done > 0) {
         /* With a request for each address, the failure is that of the first one left. */
+        const uint16_t done = (uint16_t)(request.done / (outcome->is_wide ? 2U : 1U));
         char range[RANGE_SIZE];
         program_log("written before the failure: %s",
-                    advice_range(range, outcome->table, outcome->address, request.done));
-        outcome->address = (uint16_t)(outcome->address + request.done);
-        outcome->count = (uint16_t)(outcome->count - request.done);
+                    advice_range(range, outcome->table, outcome->address, done));
+        outcome->address = (uint16_t)(outcome->address + done);
+        outcome->count = (uint16_t)(outcome->count - done);
     }
 }
 
@@ -220,6 +223,16 @@ static void refuse_broadcast_reads(const changes_t *list)
     }
 }
 
+static bool has_wide_value(const settings_t *settings, const changes_t *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        if (points_is_wide(settings, &list->changes[i].point->format)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static int run_write(const settings_t *settings)
 {
     if (points_in_all_orders(settings)) {
@@ -233,6 +246,7 @@ static int run_write(const settings_t *settings)
     if (form != FRL_WRITE_AUTO && links_has_broadcast(settings, &endpoint)) {
         refuse_broadcast_reads(&list);
     }
+    relevance_warn_of_width(settings, has_wide_value(settings, &list));
     relevance_warn(settings, &endpoint, 1, NULL);
     const session_t session = session_open(settings, &endpoint);
 

@@ -18,7 +18,7 @@
     "  rtu:DEVICE[,BAUD[,FORMAT]]     default 19200,8E1\n"                               \
     "  ascii:DEVICE[,BAUD[,FORMAT]]   default 19200,7E1\n"                               \
     "      add ,rs485 for the kernel's RS-485 mode, ,echo if the adapter hears itself\n" \
-    "  tcp:HOST:PORT  rtu-tcp:HOST:PORT  udp:HOST:PORT\n"                                \
+    "  tcp:HOST:PORT  udp:HOST:PORT  rtu-tcp:HOST:PORT  rtu-udp:HOST:PORT\n"             \
     "      an empty HOST is loopback, 0.0.0.0 listens everywhere, IPv6 goes in [brackets]\n"
 
 typedef enum {
@@ -26,7 +26,8 @@ typedef enum {
     ENDPOINT_ASCII,
     ENDPOINT_TCP,
     ENDPOINT_RTU_TCP,
-    ENDPOINT_UDP
+    ENDPOINT_UDP,
+    ENDPOINT_RTU_UDP
 } endpoint_kind_t;
 
 typedef struct {

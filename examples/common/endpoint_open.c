@@ -69,6 +69,7 @@ static frl_posix_serial_t *open_device(const char *path, bool rs485, bool keep_t
                      serial->error == EACCES ? " (serial ports belong to the group dialout)" : "");
     }
     if (serial->error != 0) {
+        program_catch_signals();
         program_log("cannot open %s yet: %s", path, endpoint_error_text(serial->error));
     }
     program_at_exit(close_serial, serial);
@@ -111,6 +112,8 @@ frl_status_t endpoint_restart_link(endpoint_link_t *link)
         return frl_ascii_init(&link->framing.ascii, link->stream, &link->config);
     case ENDPOINT_RTU_TCP:
         return frl_rtu_tcp_init(&link->framing.rtu, link->stream, &link->config);
+    case ENDPOINT_RTU_UDP:
+        return frl_rtu_udp_init(&link->framing.rtu, link->stream, &link->config);
     case ENDPOINT_UDP:
         return frl_udp_init(&link->framing.tcp, link->stream, &link->config);
     default:
@@ -155,7 +158,7 @@ static frl_posix_socket_config_t socket_config(const endpoint_t *endpoint)
                         endpoint->text);
     }
     return (frl_posix_socket_config_t){
-        .host = endpoint->place, .port = endpoint->port, .udp = endpoint->kind == ENDPOINT_UDP};
+        .host = endpoint->place, .port = endpoint->port, .udp = endpoint_is_datagrams(endpoint)};
 }
 
 static void check_host(const endpoint_t *endpoint, frl_status_t status)
@@ -222,9 +225,9 @@ static void wait_for_name(const endpoint_t *endpoint, bool is_first_time)
 {
     const uint64_t until_us = frl_posix_uptime_us() + LOOKUP_PERIOD_US;
     if (is_first_time) {
+        program_catch_signals();
         program_log("cannot listen on %s yet: %s", endpoint->text, endpoint_error_text(EAGAIN));
     }
-    program_catch_signals();
     while (frl_posix_uptime_us() < until_us) {
         frl_posix_wait(program_loop(), ARRIVAL_PERIOD_US);
         if (program_is_stopping()) {

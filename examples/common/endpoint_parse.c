@@ -19,7 +19,7 @@ bool endpoint_is_serial(const endpoint_t *endpoint)
 
 bool endpoint_is_datagrams(const endpoint_t *endpoint)
 {
-    return endpoint->kind == ENDPOINT_UDP;
+    return endpoint->kind == ENDPOINT_UDP || endpoint->kind == ENDPOINT_RTU_UDP;
 }
 
 static bool copy(char *to, size_t size, const char *from, size_t length)
@@ -116,11 +116,10 @@ static const char *parse_network(const char *text, endpoint_t *endpoint)
 
 static const char *parse(const char *text, const frl_line_t *rtu_line, endpoint_t *endpoint)
 {
-    static const char *const prefixes[] = {[ENDPOINT_RTU] = "rtu:",
-                                           [ENDPOINT_ASCII] = "ascii:",
-                                           [ENDPOINT_TCP] = "tcp:",
-                                           [ENDPOINT_RTU_TCP] = "rtu-tcp:",
-                                           [ENDPOINT_UDP] = "udp:"};
+    static const char *const prefixes[] = {
+        [ENDPOINT_RTU] = "rtu:", [ENDPOINT_ASCII] = "ascii:",
+        [ENDPOINT_TCP] = "tcp:", [ENDPOINT_RTU_TCP] = "rtu-tcp:",
+        [ENDPOINT_UDP] = "udp:", [ENDPOINT_RTU_UDP] = "rtu-udp:"};
     *endpoint = (endpoint_t){.text = text};
     if (strncmp(text, "tls:", strlen("tls:")) == 0) {
         endpoint->kind = ENDPOINT_TCP;
@@ -139,8 +138,9 @@ static const char *parse(const char *text, const frl_line_t *rtu_line, endpoint_
         endpoint->line = kind == ENDPOINT_RTU ? *rtu_line : standard_ascii;
         return parse_serial(text + length, endpoint);
     }
-    return text[0] == '/' ? "put rtu: or ascii: in front of the device"
-                          : "an endpoint starts with rtu:, ascii:, tcp:, tls:, rtu-tcp: or udp:";
+    return text[0] == '/'
+               ? "put rtu: or ascii: in front of the device"
+               : "an endpoint starts with rtu:, ascii:, tcp:, tls:, udp:, rtu-tcp: or rtu-udp:";
 }
 
 const char *endpoint_parse(const char *text, endpoint_t *endpoint)

@@ -77,6 +77,8 @@ WRONG_USAGE = {
     "read LINE --map MAP Pressure*": "fits 'Pressure*'",
     "write LINE 40001 -5": "--type i16",
     "write LINE 40001 1.5": "--type f32",
+    "write LINE 40001 -1.5 --scale 0.1": "--type i16",
+    "read LINE 40001 --unit 1,2 --any-unit": "one unit at a time",
     "write LINE 40001 70000": "--type u32",
     "write LINE 40001 Pump": "text16",
     "write LINE 40001..40003 1": "first address only",
