@@ -10,7 +10,7 @@ import modbus_runs
 from features import FEATURES, SERVER
 from images import Image, bytes_by_symbol
 
-SERVERS = ("link",)
+SERVERS = ("direct", "link")
 MAP_SIZES = (10, 1000)
 GATEWAY = Image("gateway")
 

@@ -35,6 +35,10 @@ PROGRAMS: dict[str, tuple[str | None, tuple[str, ...]]] = {
     "empty": (None, ()),
     "link_server": ("ring_port", (*MODBUS, "server")),
     "link_client": ("ring_port", (*MODBUS, "client")),
+    "direct_server": (None, (*MODBUS, "server")),
+    "direct_client": (None, (*MODBUS, "client")),
+    "raced_server": (None, (*MODBUS, "server")),
+    "raced_client": (None, (*MODBUS, "client")),
     "dp_slave": ("dma_port", DP),
     "gateway": ("dma_port", (*DP, "link", "server", "client", "bridge", "gateway")),
 }
@@ -84,13 +88,14 @@ class Linked:
         self.path = path
         self.ram_start = AVR_RAM if is_avr else RAM
         self.contents: dict[int, bytes] = {}
-        self.flash = self.ram = 0
+        self.flash = self.ram = self.ram_end = 0
         with path.open("rb") as file:
             for section in ELFFile(file).iter_sections():
                 if not section["sh_flags"] & SH_FLAGS.SHF_ALLOC:
                     continue
                 if section["sh_flags"] & SH_FLAGS.SHF_WRITE:
                     self.ram += section["sh_size"]
+                    self.ram_end = max(self.ram_end, section["sh_addr"] + section["sh_size"])
                 if section["sh_type"] != "SHT_NOBITS":
                     self.flash += section["sh_size"]
                     self.contents[section["sh_addr"]] = section.data()
@@ -112,7 +117,7 @@ def write_if_changed(path: Path, text: str) -> None:
 
 def sources_of(image: Image) -> list[Path]:
     port, folders = PROGRAMS[image.program]
-    if image.keep:
+    if any(name.startswith("frl_") for name in image.keep):
         folders = PROGRAMS["gateway"][1]
     own = [FIRMWARE / f"{name}.c" for name in ("board", "dma_uart", port) if name]
     return own + [path for name in folders for path in sorted(ROOT.glob(f"src/{name}/*.c"))]

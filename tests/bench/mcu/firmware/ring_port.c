@@ -25,7 +25,7 @@ UART_SEND_HANDLER
         UART_INTERRUPTS = ON_RECEIVE;
         return;
     }
-    UART_TO_SEND = to_send[at];
+    UART_SEND(to_send[at]);
     send_at = (uint8_t)((at + 1U) % SEND_BYTES);
 }
 
