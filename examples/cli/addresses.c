@@ -3,6 +3,7 @@
 #include "lists.h"
 #include "points.h"
 #include "program.h"
+#include "values.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -92,7 +93,8 @@ static void add_values(mapfile_t *map, const settings_t *settings, const char *t
 {
     const address_range_t range = addresses_range(settings, text);
     mapfile_point_t point = point_at(settings, &range.first);
-    const size_t step = points_addresses(settings, &point.format);
+    const size_t step =
+        range.first.has_bit ? value_bits(&point.format) : points_addresses(settings, &point.format);
     const size_t first = place_of(&range.first);
     const size_t places = range.first.has_bit ? BITS_IN_A_REGISTER : 1U; /* in one address */
     if (range.has_last && settings->count != 0) {
@@ -106,7 +108,11 @@ static void add_values(mapfile_t *map, const settings_t *settings, const char *t
     for (size_t i = 0; i < count && names != NULL; i++) {
         point.address.address = (uint16_t)((first + i * step) / places);
         if (point.address.has_bit) {
-            point.address.bit = point.format.bit = (uint8_t)((first + i) % places);
+            point.address.bit = point.format.bit = (uint8_t)((first + i * step) % places);
+            if (point.address.bit + step > places) {
+                program_misused("value %zu from %s would run past the end of a register", i + 1,
+                                text);
+            }
         }
         point.name = frl_address_format(&point.address, range.notation,
                                         names + i * FRL_ADDRESS_SIZE, FRL_ADDRESS_SIZE);

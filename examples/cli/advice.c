@@ -134,6 +134,11 @@ static void suggest_for_address(const session_t *session, const outcome_t *outco
     const bool may_probe = is_plain_register && session->settings->every_ms == 0;
     const uint16_t neighbour = (uint16_t)(outcome->address > 0 ? outcome->address - 1 : 1);
     char range[RANGE_SIZE];
+    if (outcome->is_mask_write && session->settings->map != NULL) {
+        program_hint("Function 22 changes one register. If that is part of a wider value,");
+        program_hint("--write-form multiple reads the whole, changes it and writes it back.");
+        return;
+    }
     if (may_probe && outcome->is_write && outcome->count <= WIDEST_VALUE &&
         probe(session, outcome, outcome->address, outcome->count) == FRL_OK) {
         program_hint("It can be read, so it is read-only, or part of a wider value that needs its "

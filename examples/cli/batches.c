@@ -76,7 +76,7 @@ static size_t list_points(const plan_t *plan, reading_t *const *group, size_t re
         frl_point_t *point = &plan->points[count++];
         *point = plan->map_points[i];
         point->unit = group[0]->device;
-        point->count = points_addresses(settings, &row->format);
+        point->count = points_addresses(settings, &points_whole(row)->format);
         point->period_ms = plan->is_wanted[row - map->points] ? 0 : FRL_NOT_WANTED;
         if (points_is_wide(settings, &row->format) != is_wide(settings, group[0])) {
             point->access = FRL_WRITE_ONLY;

@@ -22,6 +22,7 @@
 #define MAX_VALUE_WIDTH 40
 #define KEY_PERIOD_US 50000U
 #define MAX_RAW_REGISTERS 4
+#define HEX_WIDTH 5 /* of one register */
 
 static void print_padded(const char *text, int width)
 {
@@ -40,17 +41,27 @@ static void widen(int *width, const char *text)
     *width = printable_width(text) > *width ? printable_width(text) : *width;
 }
 
-/* The column only grows, so that the table stands still. */
+/* The columns only grow, so that the table stands still. */
 static void fit_values(live_table_t *table, size_t rows)
 {
     char text[VALUE_SIZE];
     for (size_t i = 0; i < rows; i++) {
         const value_t value = batches_value(&table->readings->readings[table->first_row + i]);
-        if (value.registers != NULL &&
-            printable_width(value_words(text, table->settings, &value)) <= MAX_VALUE_WIDTH) {
+        if (value.registers == NULL) {
+            continue;
+        }
+        widen(&table->unit_width, value_meaning(table->settings, &value));
+        if (printable_width(value_text(text, table->settings, &value)) <= MAX_VALUE_WIDTH) {
             widen(&table->value_width, text);
         }
     }
+}
+
+/* How many of a value's registers the table shows as they came. */
+static int raw_registers(const reading_t *reading)
+{
+    const int count = mapfile_registers(&reading->format);
+    return reading->point->address.table >= FRL_HOLDING && count <= MAX_RAW_REGISTERS ? count : 0;
 }
 
 static void draw_value(const live_table_t *table, const reading_t *reading)
@@ -66,12 +77,15 @@ static void draw_value(const live_table_t *table, const reading_t *reading)
         return;
     }
     const int padding =
-        table->value_width - printable_width(value_words(text, table->settings, &value));
+        table->value_width - printable_width(value_text(text, table->settings, &value));
     printf("%*s%s  ", padding > 0 ? padding : 0, "", text);
-    print_padded(value_unit(table->settings, reading->point), table->unit_width);
-    const size_t count = outcome->table >= FRL_HOLDING ? mapfile_registers(&reading->format) : 0;
-    for (size_t i = 0; i < count && count <= MAX_RAW_REGISTERS; i++) {
+    print_padded(value_meaning(table->settings, &value), table->unit_width);
+    const int count = raw_registers(reading);
+    for (int i = 0; i < count; i++) {
         printf("%04X ", value.registers[i]);
+    }
+    if (reading->point->description != NULL) {
+        printf("%*s %s", table->hex_width - count * HEX_WIDTH, "", reading->point->description);
     }
 }
 
@@ -102,9 +116,11 @@ static void draw_head(const live_table_t *table)
     printf(CLEAR_LINE "%s  poll %lu took %lu ms; %lu failed\n",
            output_time_of_day(time, output_wall_us()), tally->polls, tally->last_poll_ms,
            tally->failed_polls);
-    printf(CLEAR_LINE BOLD "%s%-*s  %-16s %-7s %-5s %*s  %-*s  Hex" PLAIN "\n",
+    printf(CLEAR_LINE BOLD "%s%-*s  %-16s %-7s %-5s %*s  %-*s  %-*s%s" PLAIN "\n",
            table->readings->has_several_devices ? "Device  " : "", table->name_width, "Name",
-           "Address", "Type", "Order", table->value_width, "Value", table->unit_width, "Unit");
+           "Address", "Type", "Order", table->value_width, "Value", table->unit_width, "Unit",
+           table->has_descriptions ? table->hex_width : 0, "Hex",
+           table->has_descriptions ? " Description" : "");
 }
 
 void live_table_draw(live_table_t *table)
@@ -160,11 +176,16 @@ static uint32_t hear_keys(void *context, uint32_t now_us)
 void live_table_start(live_table_t *table)
 {
     table->value_width = LEAST_VALUE_WIDTH;
+    table->hex_width = HEX_WIDTH;
     widen(&table->name_width, "Name");
     widen(&table->unit_width, "Unit");
     for (size_t i = 0; i < table->readings->count; i++) {
-        widen(&table->name_width, table->readings->readings[i].point->name);
-        widen(&table->unit_width, table->readings->readings[i].point->unit);
+        const reading_t *reading = &table->readings->readings[i];
+        const int hex_width = raw_registers(reading) * HEX_WIDTH;
+        widen(&table->name_width, reading->point->name);
+        widen(&table->unit_width, reading->point->unit);
+        table->hex_width = hex_width > table->hex_width ? hex_width : table->hex_width;
+        table->has_descriptions = table->has_descriptions || reading->point->description != NULL;
     }
     program_add_task(hear_keys, table);
 }

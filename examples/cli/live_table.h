@@ -21,6 +21,8 @@ typedef struct {
     int name_width;
     int unit_width;
     int value_width;
+    int hex_width;
+    bool has_descriptions;
 } live_table_t;
 
 /* From here on the loop hears keys, which scroll the table or stop the program. */

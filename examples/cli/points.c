@@ -12,7 +12,9 @@ static void free_map(void *map)
 
 const mapfile_t *points_load(const settings_t *settings, const char *path, uint8_t device)
 {
-    const mapfile_options_t options = {.encoding = settings->encoding, .device = device};
+    const mapfile_options_t options = {.encoding = settings->encoding,
+                                       .device = device,
+                                       .wide_registers = settings->wide_registers};
     mapfile_t *map = program_allocate(1, sizeof *map);
     mapfile_error_t error;
     if (!mapfile_load(map, path, &options, &error)) {
@@ -93,8 +95,7 @@ uint8_t points_device(const settings_t *settings)
 
 bool points_is_wide(const settings_t *settings, const mapfile_format_t *format)
 {
-    return settings->wide_registers && format->type != FRL_TYPE_TEXT &&
-           mapfile_registers(format) % 2U == 0U;
+    return settings->wide_registers && mapfile_suits_wide_registers(format);
 }
 
 uint16_t points_addresses(const settings_t *settings, const mapfile_format_t *format)
@@ -102,7 +103,12 @@ uint16_t points_addresses(const settings_t *settings, const mapfile_format_t *fo
     return (uint16_t)(mapfile_registers(format) / (points_is_wide(settings, format) ? 2 : 1));
 }
 
-/* Bits and halves of one register travel together, so it can be read, or written, if any can. */
+const mapfile_point_t *points_whole(const mapfile_point_t *point)
+{
+    return point->within != NULL ? point->within : point;
+}
+
+/* The parts of one value travel together, so it can be read, or written, if any can. */
 static void share_access(frl_point_t *points, size_t count)
 {
     size_t end = 0;
@@ -128,11 +134,12 @@ frl_point_t *points_for_planner(const mapfile_t *map)
     frl_point_t *points = program_allocate(map->count, sizeof *points);
     for (size_t i = 0; i < map->count; i++) {
         const mapfile_point_t *point = map->by_address[i];
+        const mapfile_point_t *whole = points_whole(point);
         points[i] = (frl_point_t){
             .unit = point->device,
             .table = point->address.table,
-            .address = point->address.address,
-            .count = mapfile_registers(&point->format),
+            .address = whole->address.address,
+            .count = mapfile_registers(&whole->format),
             .period_ms = point->period_ms,
             .access = point->access,
         };

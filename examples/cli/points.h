@@ -34,6 +34,9 @@ bool points_is_wide(const settings_t *settings, const mapfile_format_t *format);
 /* How many addresses a value takes. */
 uint16_t points_addresses(const settings_t *settings, const mapfile_format_t *format);
 
+/* The value that a point is a part of, or else the point. Many devices give a value only whole. */
+const mapfile_point_t *points_whole(const mapfile_point_t *point);
+
 /* Whether it is --order all. */
 bool points_in_all_orders(const settings_t *settings);
 

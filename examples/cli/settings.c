@@ -120,7 +120,7 @@ static const row_t rows[] = {
      "the unit id of rows that name no device"},
     {COMMAND_READ, NUMBER("--count", "N", count, 1, 65536), "how many values from each ADDRESS (1)"},
     {COMMAND_WRITE, NUMBER("--count", "N", count, 1, 65536), "write a single VALUE to N places"},
-    {VALUES, TEXT("--type", "T", type), "u16 i16 u32 i32 u64 i64 f32 f64 u8hi u8lo textN (u16)"},
+    {VALUES, TEXT("--type", "T", type), "u16 i16 u32 i32 u64 f32 f64 u8hi i8lo textN ... (u16)"},
     {COMMAND_READ, TEXT("--order", "O", order), "ABCD, CDAB, BADC, DCBA, or all (ABCD)"},
     {COMMAND_WRITE, TEXT("--order", "O", order), "ABCD, CDAB, BADC or DCBA (ABCD)"},
     {VALUES, TEXT("--scale", "X", scale), "a value is the device's number times X (1)"},

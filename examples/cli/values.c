@@ -4,20 +4,17 @@
 
 #include <string.h>
 
-/* Register `index` of the value as if its order were ABCD. */
-static unsigned register_in_order(const value_t *value, size_t index)
+unsigned value_bits(const mapfile_format_t *format)
 {
-    const mapfile_format_t *format = value->format;
-    const bool is_low_first =
-        format->type != FRL_TYPE_TEXT && (format->order == FRL_CDAB || format->order == FRL_DCBA);
-    const unsigned word =
-        value->registers[is_low_first ? mapfile_registers(format) - 1U - index : index];
-    return format->order == FRL_BADC || format->order == FRL_DCBA ? word % 256U * 256U + word / 256U
-                                                                  : word;
+    unsigned bits = 0;
+    for (unsigned mask = mapfile_mask(format); mask != 0U; mask /= 2U) {
+        bits += mask % 2U;
+    }
+    return bits * mapfile_registers(format);
 }
 
 /* Appends the lowest `width` bits, `digit_bits` to a digit, and returns the new end. */
-static char *put_digits(char *out, unsigned bits, unsigned width, unsigned digit_bits)
+static char *put_digits(char *out, uint64_t bits, unsigned width, unsigned digit_bits)
 {
     for (unsigned left = (width + digit_bits - 1U) / digit_bits; left > 0U; left--) {
         *out++ = "0123456789ABCDEF"[bits >> (left - 1U) * digit_bits & ((1U << digit_bits) - 1U)];
@@ -28,22 +25,17 @@ static char *put_digits(char *out, unsigned bits, unsigned width, unsigned digit
 
 static const char *bits_text(char out[VALUE_SIZE], const value_t *value, bool is_hex)
 {
+    const mapfile_format_t *format = value->format;
     const unsigned digit_bits = is_hex ? 4U : 1U;
-    unsigned mask = mapfile_mask(value->format);
     char *end = out + snprintf(out, VALUE_SIZE, is_hex ? "0x" : "0b");
-    if (mask == 0xFFFFU) {
-        for (size_t i = 0; i < mapfile_registers(value->format); i++) {
-            end = put_digits(end, register_in_order(value, i), 16, digit_bits);
-        }
+    if (format->type != FRL_TYPE_TEXT) {
+        put_digits(end, mapfile_raw(format, value->registers), value_bits(format), digit_bits);
         return out;
     }
-    unsigned bits = value->registers[0] & mask;
-    unsigned width = 0;
-    for (; mask != 0U; mask /= 2U) {
-        bits /= mask % 2U == 0U ? 2U : 1U;
-        width += mask % 2U;
+    const mapfile_format_t word = {.type = FRL_TYPE_U16, .order = format->order};
+    for (size_t i = 0; i < mapfile_registers(format); i++) {
+        end = put_digits(end, mapfile_raw(&word, &value->registers[i]), 16, digit_bits);
     }
-    put_digits(end, bits, width, digit_bits);
     return out;
 }
 
@@ -54,14 +46,19 @@ const char *value_text(char out[VALUE_SIZE], const settings_t *settings, const v
                : mapfile_value_text(out, value->format, value->registers);
 }
 
-const char *value_words(char out[VALUE_SIZE], const settings_t *settings, const value_t *value)
-{
-    return value_text(out, settings, value);
-}
-
 const char *value_unit(const settings_t *settings, const mapfile_point_t *point)
 {
     return settings->hex || settings->binary ? "" : point->unit;
+}
+
+const char *value_meaning(const settings_t *settings, const value_t *value)
+{
+    const char *label = mapfile_label(value->format, value->registers);
+    if (label != NULL) {
+        return label;
+    }
+    return mapfile_has_value(value->format, value->registers) ? value_unit(settings, value->point)
+                                                              : "";
 }
 
 static void print_line(const settings_t *settings, const value_t *value)
@@ -78,9 +75,36 @@ static void print_line(const settings_t *settings, const value_t *value)
         printf("%s\t", frl_order_name(value->format->order));
     }
     if (settings->map != NULL) {
-        printf("%s\t", value_unit(settings, value->point));
+        printf("%s\t", value_meaning(settings, value));
     }
-    puts(value_words(text, settings, value));
+    puts(value_text(text, settings, value));
+}
+
+static void print_json_limit(const char *key, const mapfile_format_t *format, mapfile_raw_t limit)
+{
+    uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
+    char text[MAPFILE_VALUE_SIZE];
+    mapfile_format_t plain = *format;
+    plain.no_value.is_set = false;
+    if (limit.is_set) {
+        mapfile_put_raw(registers, format, limit.raw);
+        printf(",\"%s\":%s", key, mapfile_value_json(text, &plain, registers));
+    }
+}
+
+/* What the map says beyond the number. */
+static void print_json_meaning(const value_t *value)
+{
+    const char *label = mapfile_label(value->format, value->registers);
+    output_json_member("unit", value->point->unit);
+    if (label != NULL) {
+        output_json_member("label", label);
+    }
+    print_json_limit("min", value->format, value->format->min);
+    print_json_limit("max", value->format, value->format->max);
+    if (value->point->description != NULL) {
+        output_json_member("description", value->point->description);
+    }
 }
 
 static void print_json(const settings_t *settings, const value_t *value)
@@ -96,7 +120,7 @@ static void print_json(const settings_t *settings, const value_t *value)
     output_json_member("type", mapfile_type_text(text, value->format));
     output_json_member("order", frl_order_name(value->format->order));
     if (settings->map != NULL) {
-        output_json_member("unit", value->point->unit);
+        print_json_meaning(value);
     }
     printf(",\"value\":%s}\n", mapfile_value_json(text, value->format, value->registers));
 }

@@ -14,7 +14,8 @@ typedef struct {
     bool shows_device;
 } value_t;
 
-/* [TIME] [DEVICE] NAME [ORDER] [UNIT] VALUE with tabs between, or with --json an object. */
+/* [TIME] [DEVICE] NAME [ORDER] [UNIT or LABEL] VALUE with tabs between, or with --json an object.
+ */
 void value_print(const settings_t *settings, const value_t *value);
 
 /* Room for the longest text in binary, which is more than any other form takes. */
@@ -23,10 +24,13 @@ void value_print(const settings_t *settings, const value_t *value);
 /* The value in decimal, or with --hex or --binary its bits, unscaled. Returns `out`. */
 const char *value_text(char out[VALUE_SIZE], const settings_t *settings, const value_t *value);
 
-/* The same for people: with its label, if it has one. */
-const char *value_words(char out[VALUE_SIZE], const settings_t *settings, const value_t *value);
+/* How many bits a value has. */
+unsigned value_bits(const mapfile_format_t *format);
 
 /* The engineering unit, or "" where unscaled bits are shown. */
 const char *value_unit(const settings_t *settings, const mapfile_point_t *point);
+
+/* What stands beside the number: its label, or else value_unit(), or "" if there is no value. */
+const char *value_meaning(const settings_t *settings, const value_t *value);
 
 #endif

@@ -78,6 +78,27 @@ static void add_change(changes_t *list, const settings_t *settings, const mapfil
     change->point = point;
 }
 
+/* A word carries its named fields with it, and a value may have a second name. */
+static void check_points_within(const mapfile_t *map, const change_t *change)
+{
+    const mapfile_point_t *point = change->point;
+    const unsigned unwritten = 0xFFFFU ^ mapfile_mask(&point->format);
+    char text[MAPFILE_VALUE_SIZE];
+    for (const mapfile_point_t *other = map->points; other < map->points + map->count; other++) {
+        const int offset = other->address.address - point->address.address;
+        const bool is_written =
+            points_whole(other) == points_whole(point) && offset >= 0 &&
+            offset + mapfile_registers(&other->format) <= mapfile_registers(&point->format) &&
+            (mapfile_mask(&other->format) & unwritten) == 0U;
+        if (is_written && other->access != FRL_READ_ONLY &&
+            !mapfile_allows(&other->format, &change->registers[offset])) {
+            program_misused("%s: that would make '%s' %s, which the map does not allow",
+                            point->name, other->name,
+                            mapfile_value_text(text, &other->format, &change->registers[offset]));
+        }
+    }
+}
+
 static changes_t changes_at_address(const settings_t *settings)
 {
     settings_expect_arguments(settings, 3, SIZE_MAX, "ENDPOINT ADDRESS VALUE...");
@@ -124,31 +145,41 @@ static changes_t changes_by_name(const settings_t *settings)
         } else {
             program_misused("'%s' has no value: write NAME VALUE or NAME=VALUE", name);
         }
+        check_points_within(map, &list.changes[list.count - 1]);
     }
     return list;
 }
 
-/* With function 22, unless --write-form asks for a plain write: that needs a read first. */
-static void write_part(const session_t *session, const change_t *change, frl_write_form_t form,
-                       outcome_t *outcome)
+static void write_by_mask(const session_t *session, const change_t *change, outcome_t *outcome)
 {
     const uint16_t keep = (uint16_t)~mapfile_mask(&change->point->format);
     frl_request_t request;
-    uint16_t value = 0;
-    if (form == FRL_WRITE_AUTO) {
-        outcome->is_mask_write = true;
-        frl_prepare_mask_write(&request, outcome->unit, outcome->address, keep,
-                               change->registers[0]);
-        outcome_run(outcome, session, &request);
+    outcome->is_mask_write = true;
+    frl_prepare_mask_write(&request, outcome->unit, outcome->address, keep, change->registers[0]);
+    outcome_run(outcome, session, &request);
+}
+
+/* Reads the whole value that has the part, changes that, and writes it all back. */
+static void write_by_reading(const session_t *session, const change_t *change,
+                             frl_write_form_t form, outcome_t *outcome)
+{
+    const mapfile_point_t *point = change->point;
+    const mapfile_point_t *whole = points_whole(point);
+    uint16_t registers[MAPFILE_MAX_REGISTERS];
+    frl_request_t request;
+    outcome->address = whole->address.address;
+    outcome->count = mapfile_registers(&whole->format);
+    frl_prepare_read_registers(&request, outcome->unit, FRL_HOLDING, outcome->address,
+                               outcome->count, registers);
+    if (!outcome_run(outcome, session, &request)) {
         return;
     }
-    frl_prepare_read_registers(&request, outcome->unit, FRL_HOLDING, outcome->address, 1, &value);
-    if (outcome_run(outcome, session, &request)) {
-        value = (uint16_t)((value & keep) | change->registers[0]);
-        frl_prepare_write_registers(&request, outcome->unit, outcome->address, 1, &value);
-        request.write_form = (uint8_t)form;
-        outcome_run(outcome, session, &request);
-    }
+    mapfile_put_raw(&registers[point->address.address - outcome->address], &point->format,
+                    mapfile_raw(&point->format, change->registers));
+    frl_prepare_write_registers(&request, outcome->unit, outcome->address, outcome->count,
+                                registers);
+    request.write_form = (uint8_t)form;
+    outcome_run(outcome, session, &request);
 }
 
 static void write_whole(const session_t *session, const change_t *changes, frl_write_form_t form,
@@ -192,10 +223,12 @@ static bool write_changes(const session_t *session, const change_t *changes, siz
         .is_wide = points_is_wide(session->settings, &first->format),
         .is_write = true,
     };
-    if (is_part_of_register(first)) {
-        write_part(session, changes, form, &outcome);
-    } else {
+    if (!is_part_of_register(first)) {
         write_whole(session, changes, form, &outcome);
+    } else if (form == FRL_WRITE_AUTO) {
+        write_by_mask(session, changes, &outcome);
+    } else {
+        write_by_reading(session, changes, form, &outcome);
     }
     if (outcome.status != FRL_OK) {
         advice_report(&outcome);
@@ -275,8 +308,9 @@ const command_t write_command = {
     .usage = "Usage: ferrule write ENDPOINT ADDRESS VALUE... [OPTION...]\n"
              "       ferrule write ENDPOINT --map FILE NAME VALUE [NAME VALUE...] [OPTION...]\n\n"
              "Writes the values from ADDRESS on in one request, or each named point in turn;\n"
-             "NAME=VALUE works too. All values are checked before any is sent. On a serial\n"
-             "line, unit 0 is a broadcast.\n\n"
+             "NAME=VALUE works too, and a label of the map is a value. All values are checked,\n"
+             "against the map's limits too, before any is sent. On a serial line, unit 0 is a\n"
+             "broadcast.\n\n"
              "ADDRESS counts from 1 as 40001 (holding) or 00001 (coil), or from 0 as holding:0\n"
              "or coil:0. One bit of a register is 40001.3.\n",
 };

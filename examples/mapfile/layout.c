@@ -15,7 +15,7 @@ static uint32_t first_bit(const mapfile_point_t *point)
 
 static uint32_t end_bit(const mapfile_point_t *point)
 {
-    return first_bit(point) + mapfile_bits_(&point->format);
+    return first_bit(point) + mapfile_bits_(&point->format) / (point->is_wide ? 2U : 1U);
 }
 
 /* Of points that start at the same bit, the widest comes first. */
@@ -69,6 +69,9 @@ static bool are_both_bit_1(const mapfile_point_t *one, const mapfile_point_t *ot
 /* Whether `inner`, which starts within `outer`, is another name for it or a named part of it. */
 static bool may_nest(const mapfile_point_t *outer, const mapfile_point_t *inner)
 {
+    if (outer->is_wide != inner->is_wide) {
+        return false;
+    }
     if (first_bit(outer) == first_bit(inner) && end_bit(outer) == end_bit(inner)) {
         return !are_both_bit_1(outer, inner) &&
                (outer->format.type == FRL_TYPE_TEXT) == (inner->format.type == FRL_TYPE_TEXT);

@@ -14,6 +14,7 @@ typedef struct {
     mapfile_t map;
     size_t capacity; /* of map.points */
     uint8_t default_device;
+    bool has_wide_registers;
     csv_cursor_t cursor;
     header_t header;
     marks_t marks;
@@ -67,7 +68,9 @@ static bool add_point(loader_t *loader, const mapfile_point_t *point, mapfile_er
         }
         map->points = points;
     }
-    map->points[map->count++] = *point;
+    map->points[map->count] = *point;
+    map->points[map->count++].is_wide =
+        loader->has_wide_registers && mapfile_suits_wide_registers(&point->format);
     return true;
 }
 
@@ -156,7 +159,9 @@ bool mapfile_parse(mapfile_t *map, const void *bytes, size_t count,
     if (text == NULL) {
         return false;
     }
-    loader_t loader = {.default_device = chosen.device, .cursor = {.at = text, .line = 1}};
+    loader_t loader = {.default_device = chosen.device,
+                       .has_wide_registers = chosen.wide_registers,
+                       .cursor = {.at = text, .line = 1}};
     const bool is_good = read_table(&loader, error);
     free(text);
     if (is_good) {

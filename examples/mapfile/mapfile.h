@@ -77,6 +77,10 @@ bool mapfile_parse_format(mapfile_format_t *format, const frl_address_t *address
 /* How many registers a value takes: 1 to MAPFILE_MAX_REGISTERS, and 1 for a bit or a half. */
 uint16_t mapfile_registers(const mapfile_format_t *format);
 
+/* Whether it is a number of 32 or 64 bits, which takes half as many addresses as registers on a
+ * device with 32 bits at each address. */
+bool mapfile_suits_wide_registers(const mapfile_format_t *format);
+
 /* Whether a value is only a bit, a field or a half of its register, and if so which bits; otherwise
  * 0xFFFF. A coil or discrete input gives 1. */
 uint16_t mapfile_mask(const mapfile_format_t *format);
@@ -147,6 +151,8 @@ typedef struct mapfile_point {
      * at a lower address. Points overlap in no other way. */
     const struct mapfile_point *within;
 
+    bool is_wide; /* it lies in registers of 32 bits: see mapfile_options_t.wide_registers */
+
     /* For a gateway. */
     bool is_output;             /* the PLC writes it: its access is w, or its direction is out */
     bool holds_on_loss;         /* an output keeps its value when the PLC is lost */
@@ -170,6 +176,8 @@ typedef struct {
     /* For a file that is neither UTF-8 nor UTF-16: "windows-1252", "cp1251", any name of iconv. */
     const char *encoding;
     uint8_t device; /* for rows that name none: the program's --unit */
+    /* The device has 32 bits at each address of a wide number. Such a map is only for a client. */
+    bool wide_registers;
 } mapfile_options_t;
 
 /* `path` may be "-" for standard input, and `options` NULL. Errors start with "PATH: line N: ". */

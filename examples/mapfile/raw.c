@@ -8,6 +8,11 @@ uint16_t mapfile_registers(const mapfile_format_t *format)
     return (uint16_t)((mapfile_bits_(format) + 15U) / 16U);
 }
 
+bool mapfile_suits_wide_registers(const mapfile_format_t *format)
+{
+    return format->type != FRL_TYPE_TEXT && mapfile_registers(format) % 2U == 0U;
+}
+
 unsigned mapfile_bits_(const mapfile_format_t *format)
 {
     switch (format->type) {

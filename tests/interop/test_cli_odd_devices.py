@@ -59,6 +59,23 @@ def test_registers_of_32_bits_are_written(kind, arguments, requests):
     assert device.requests == [bytes.fromhex(each) for each in requests]
 
 
+def test_one_map_has_registers_of_both_widths(tmp_path):
+    narrow, wide = table({3001: 5, 3002: 6}), table(wide_floats(), width=4)
+    text = "name,address,type\nA,holding:3001,u16\nB,holding:3002,i16\n"
+    text += "C,holding:7001,f32\nD,holding:7002,f32\n"
+    with TcpDevice(lambda unit, pdu: (wide if pdu[1] == 0x1B else narrow)(unit, pdu)) as device:
+        target = (device.endpoint, "--map", write_map(tmp_path, text), "--wide-registers", *PATIENT)
+        ferrule("write", *target, "D=1.5", "A=9")
+        assert values(ferrule("read", *target)) == ["9", "6", "7001", "1.5"]
+    assert len(device.requests) == 4
+
+
+def test_a_bit_of_a_wide_register_is_refused_since_it_would_come_from_the_wrong_half():
+    text = "# ferrule map format 2\nname,address,type\nA,holding:1,u32\nB,holding:1.0,bit\n"
+    read = ("read", tcp_endpoint(), "--map=-", "--wide-registers", "--lenient")
+    assert "overlaps" in ferrule(*read, input=text, status=2).stderr
+
+
 def test_wide_registers_on_an_ordinary_device_give_no_value():
     with TcpDevice(table({0: 1, 1: 2})) as device:
         options = ("--count=2", "--wide-registers", "--lenient", *SHORT)

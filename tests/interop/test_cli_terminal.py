@@ -98,6 +98,19 @@ def test_the_table_ends_in_the_middle_of_a_time_out_and_restores_the_terminal(ho
         assert termios.tcgetattr(screen.terminal) == screen.settings
 
 
+def test_the_live_table_shows_labels_and_descriptions(start, tmp_path):
+    text = "# ferrule map format 2\nname,address,type,labels,description\n"
+    endpoint, path = (
+        tcp_endpoint(),
+        write_map(tmp_path, text + "Mode,40001,u16,0=Standby,Its job\n"),
+    )
+    start("ferrule", "serve", endpoint, "--map", path)
+    with Screen("read", endpoint, "--map", path, "--every=1h", "--timeout=30s") as screen:
+        titles, row = screen.wait_for("poll 1 took")[2:4]
+    assert row.split()[4:] == ["0", "Standby", "0000", "Its", "job"]
+    assert (titles.index("Hex"), titles.index("Desc")) == (row.index("0000"), row.index("Its"))
+
+
 def test_the_table_and_the_trace_show_a_device_s_name_as_text(tmp_path):
     with FixedDevice() as line:
         (tmp_path / ESCAPE).symlink_to(line.path)
