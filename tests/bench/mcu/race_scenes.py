@@ -122,11 +122,9 @@ class ClientScene(Scene):
             raise RaceError(f"the results were {results}, with the values {values}")
 
 
-def client(
-    due: Due, *answer: Frame, before: tuple[Frame, ...] = (), echo_us: int | None = None
-) -> Scene:
+def client(due: Due, *answer: Frame, echo_us: int | None = None) -> Scene:
     answers = (answer, (Frame(PAUSE_US, REPLIES[1]),))
-    return ClientScene("raced_client", before, answers, echo_us, due)
+    return ClientScene("raced_client", (), answers, echo_us, due)
 
 
 REPLY = Frame(PAUSE_US, REPLIES[0])
@@ -154,7 +152,9 @@ SCENES = {
     "client: replies": client(Due.REPLY, REPLY),
     "client: its echo, early": client(Due.REPLY, REPLY, echo_us=-20),
     "client: its echo, late": client(Due.REPLY, REPLY, echo_us=20),
-    "client: a line in use": client(Due.REPLY, REPLY, before=(Frame(1500, NEIGHBOUR[:4]),)),
+    "client: traffic as the next request is due": client(
+        Due.REPLY, REPLY, Frame(1500, NEIGHBOUR[:4])
+    ),
     "client: a neighbour, then the reply": client(
         Due.REPLY_UNLESS_BUSY, Frame(PAUSE_US, NEIGHBOUR), REPLY
     ),

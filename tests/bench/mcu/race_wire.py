@@ -10,9 +10,9 @@ from machine import FOREVER
 from race_cpus import Cpu
 
 SILENCE_US = 2005  # t3.5
-# The clock wraps this long after the start, within the first frame of most scenes. All four bytes
-# of the time then change at once, which shows if an AVR reads a mixture of two times.
-WRAP_US = 9000
+# All four bytes of the time change at once in the first frame that most scenes receive. That shows
+# if an AVR reads a mixture of two times.
+START_US = 0x80000000 - 11_000
 NOW_US, WAIT_US, STATUS, RECEIVED, TO_SEND, HAS_BYTE, INTERRUPTS, DRIVER = (
     0,
     4,
@@ -88,7 +88,7 @@ class Bench:
         self.uart, self.clock = cpu.place_of("board_played"), cpu.place_of("board_now_us")
 
     def _set_time(self, place: int, wire: Wire) -> None:
-        self.cpu.write(place, struct.pack("<I", (wire.now_us - WRAP_US) & FOREVER))
+        self.cpu.write(place, struct.pack("<I", START_US + wire.now_us))
 
     def _switch_driver(self, wire: Wire) -> Wire:
         if not wire.is_driving:
