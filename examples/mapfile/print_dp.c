@@ -1,8 +1,9 @@
 /* A list of points as CSV that says where each lies, and as C for firmware. */
+#include "mapfile_c.h"
 #include "mapfile_dp.h"
-#include "mapfile_support.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 void mapfile_print_layout(FILE *out, const mapfile_dp_t *dp)
 {
@@ -18,65 +19,56 @@ void mapfile_print_layout(FILE *out, const mapfile_dp_t *dp)
     }
 }
 
-/* In octal, which cannot run on into the next character, and with no trigraph. */
-static void print_string(FILE *out, const char *text)
+/* Floats go as their bits, which keeps a NaN's payload and suits a target with a short double. So
+ * do 64-bit integers, as C has no constant for the lowest. */
+static frl_type_t printed_type(frl_type_t type)
 {
-    (void)fputc('"', out);
-    for (const unsigned char *at = (const unsigned char *)text; *at != '\0'; at++) {
-        const bool is_plain = *at >= ' ' && *at <= '~' && *at != '"' && *at != '\\' && *at != '?';
-        (void)fprintf(out, is_plain ? "%c" : "\\%03o", *at);
+    if (FRL_TYPE_REGISTERS(type) == 4) {
+        return FRL_TYPE_U64;
     }
-    (void)fputc('"', out);
+    return type == FRL_TYPE_F32 ? FRL_TYPE_U32 : type;
 }
 
-/* A float goes as its bits, which keeps a NaN's payload and suits a target with a short double. */
-static void print_number(FILE *out, frl_type_t type, const frl_value_t *value)
+static void print_element(FILE *out, frl_type_t type, const void *array, size_t index)
 {
-    switch (type) {
-    case FRL_TYPE_BIT:
-        (void)fprintf(out, "&(const bool){%d}", value->bit);
-        break;
-    case FRL_TYPE_U8_HIGH:
-    case FRL_TYPE_U8_LOW:
-        (void)fprintf(out, "&(const uint8_t){%u}", value->u8);
-        break;
-    case FRL_TYPE_U16:
-        (void)fprintf(out, "&(const uint16_t){%uU}", value->u16);
-        break;
-    case FRL_TYPE_I16:
-        (void)fprintf(out, "&(const int16_t){%d}", value->i16);
-        break;
-    case FRL_TYPE_I32:
-        (void)fprintf(out, "&(const int32_t){%" PRId32 "}", value->i32);
-        break;
-    case FRL_TYPE_U32:
-        (void)fprintf(out, "&(const uint32_t){%" PRIu32 "U}", value->u32);
-        break;
-    case FRL_TYPE_F32:
-        (void)fprintf(out, "&(const uint32_t){0x%08" PRIX32 "U} /* %g */", value->u32,
-                      (double)value->f32);
-        break;
-    case FRL_TYPE_F64:
-        (void)fprintf(out, "&(const uint64_t){0x%016" PRIX64 "U} /* %g */", value->u64, value->f64);
-        break;
-    default: /* C has no constant for the lowest 64-bit number */
-        (void)fprintf(out, "&(const uint64_t){0x%016" PRIX64 "U}", value->u64);
-        break;
+    frl_value_t value;
+    const bool is_byte = type == FRL_TYPE_BIT || type == FRL_TYPE_U8_HIGH || type == FRL_TYPE_U8_LOW;
+    const size_t size = is_byte ? 1U : 2U * FRL_TYPE_REGISTERS(type);
+
+    memcpy(&value, (const char *)array + index * size, size);
+    if (type == FRL_TYPE_F32) {
+        (void)fprintf(out, "0x%08" PRIX32 " /* %g */", value.u32, (double)value.f32);
+    } else if (type == FRL_TYPE_F64) {
+        (void)fprintf(out, "0x%016" PRIX64 " /* %g */", value.u64, value.f64);
+    } else if (size == sizeof value.u64) {
+        (void)fprintf(out, "0x%016" PRIX64, value.u64);
+    } else if (type == FRL_TYPE_I16 || type == FRL_TYPE_I32) {
+        (void)fprintf(out, "%" PRId32, type == FRL_TYPE_I16 ? value.i16 : value.i32);
+    } else {
+        (void)fprintf(out, "%" PRIu32,
+                      is_byte ? value.u8 : (type == FRL_TYPE_U16 ? value.u16 : value.u32));
     }
 }
 
-static void print_variable(FILE *out, const frl_dp_point_t *point, const char *field,
-                           const void *variable)
+static void print_values(FILE *out, const frl_dp_point_t *point, const char *field,
+                         const void *array, size_t count)
 {
-    if (variable == NULL) {
+    const frl_type_t type = (frl_type_t)point->type;
+
+    if (array == NULL) {
         return;
     }
     (void)fprintf(out, ",\n     .%s = ", field);
-    if (point->type == FRL_TYPE_TEXT) {
-        print_string(out, variable);
-    } else {
-        print_number(out, (frl_type_t)point->type, variable);
+    if (type == FRL_TYPE_TEXT) {
+        mapfile_print_c_string_(out, array, false);
+        return;
     }
+    (void)fprintf(out, "(const %s[]){", mapfile_c_type_(printed_type(type))->c_type);
+    for (size_t i = 0; i < count; i++) {
+        (void)fputs(i > 0 ? ", " : "", out);
+        print_element(out, type, array, i);
+    }
+    (void)fputc('}', out);
 }
 
 static void print_unless_zero(FILE *out, const char *field, uint32_t number)
@@ -88,20 +80,10 @@ static void print_unless_zero(FILE *out, const char *field, uint32_t number)
 
 static void print_point(FILE *out, const frl_dp_point_t *point)
 {
-    static const char *const tables[] = {[FRL_COILS] = "COILS",
-                                         [FRL_DISCRETE] = "DISCRETE",
-                                         [FRL_HOLDING] = "HOLDING",
-                                         [FRL_INPUT] = "INPUT"};
-    static const char *const types[] = {
-        [FRL_TYPE_U16] = "U16",         [FRL_TYPE_I16] = "I16",       [FRL_TYPE_U32] = "U32",
-        [FRL_TYPE_I32] = "I32",         [FRL_TYPE_U64] = "U64",       [FRL_TYPE_I64] = "I64",
-        [FRL_TYPE_F32] = "F32",         [FRL_TYPE_F64] = "F64",       [FRL_TYPE_BIT] = "BIT",
-        [FRL_TYPE_U8_HIGH] = "U8_HIGH", [FRL_TYPE_U8_LOW] = "U8_LOW", [FRL_TYPE_TEXT] = "TEXT"};
-
     (void)fputs("    {.name = ", out);
-    print_string(out, point->name);
+    mapfile_print_c_string_(out, point->name, false);
     (void)fprintf(out, ", .unit = %u, .table = FRL_%s, .address = %u,\n     .type = FRL_TYPE_%s",
-                  point->unit, tables[point->table], point->address, types[point->type]);
+                  point->unit, mapfile_c_table_((frl_table_t)point->table), point->address, point->type == FRL_TYPE_BIT ? "BIT" : mapfile_c_type_((frl_type_t)point->type)->macro);
     if (point->order != FRL_ABCD) {
         (void)fprintf(out, ", .order = FRL_%s", frl_order_name((frl_order_t)point->order));
     }
@@ -111,10 +93,12 @@ static void print_point(FILE *out, const frl_dp_point_t *point)
     print_unless_zero(out, "period_ms", point->period_ms);
     (void)fputs(point->is_output ? ", .is_output = true" : "", out);
     (void)fputs(point->holds_on_loss ? ", .holds_on_loss = true" : "", out);
-    print_variable(out, point, "no_value", point->no_value);
-    print_variable(out, point, "loss_value", point->loss_value);
-    print_variable(out, point, "min", point->min);
-    print_variable(out, point, "max", point->max);
+    print_values(out, point, "no_value", point->no_value, 1);
+    print_values(out, point, "loss_value", point->loss_value, 1);
+    print_values(out, point, "min", point->min, 1);
+    print_values(out, point, "max", point->max, 1);
+    print_values(out, point, "choices", point->choices, point->choice_count);
+    print_unless_zero(out, "choice_count", point->choice_count);
     (void)fputs("},\n", out);
 }
 

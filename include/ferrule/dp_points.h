@@ -36,16 +36,20 @@ typedef struct {
     uint8_t width;
     uint8_t length;       /* of text, in characters: 1..128 */
     uint32_t period_ms;   /* how often to read a remote input; 0 is the default */
-    const void *no_value; /* optional: what the device gives when it has none; it is not valid */
+    /* Optional: what the device gives when it has none, which is not valid. A NaN means any NaN. */
+    const void *no_value;
 
     bool is_output;
     /* When the PLC stops or is lost, an output gets `loss_value`, or zero without one; or, if it
      * holds, it is not written at all. */
     bool holds_on_loss;
     const void *loss_value;
-    /* Optional: a number from the PLC that is outside these is not written. */
+    /* Optional: a number from the PLC is written only if it lies within these limits, or is in the
+     * array of choices. With choices and no limit, it must be one of them. */
     const void *min;
     const void *max;
+    const void *choices;
+    uint16_t choice_count;
 } frl_dp_point_t;
 
 /* Where a point lies in the inputs or outputs. Its valid bit is always in the inputs. */

@@ -79,7 +79,9 @@ bool frl_mapping_get_output_(const frl_dp_mapping_t *mapping, size_t index, frl_
     uint8_t value[FRL_POINT_MAX_SIZE_];
 
     if (mapping->command == COMMAND_LOSS) {
-        point.min = point.max = NULL; /* they guard against the PLC, not against the list itself */
+        /* These guard against the PLC, and not against the list itself. */
+        point.min = point.max = NULL;
+        point.choice_count = 0;
     }
     frl_point_get_(list_of(mapping), index, mapping->outputs, value);
     if (!frl_point_allows_(&point, value)) {

@@ -255,7 +255,7 @@ static const char *clash_with_earlier(const frl_dp_points_t *list, size_t index)
             return "an earlier point has the same name";
         }
         if (write_same_bits(&list->points[i], &list->points[index])) {
-            return "an earlier output writes to the same place";
+            return "an earlier output writes to the same place; only one of them can be an output";
         }
     }
     return NULL;

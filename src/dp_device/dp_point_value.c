@@ -58,6 +58,9 @@ const char *frl_point_fault_(const frl_dp_point_t *point)
     if (point->is_output && point->table != FRL_COILS && point->table != FRL_HOLDING) {
         return "only coils and holding registers can be outputs";
     }
+    if (point->choice_count > 0U && (point->choices == NULL || point->type == FRL_TYPE_BIT)) {
+        return "its choices are missing, or it is a bit";
+    }
     return point->holds_on_loss && point->loss_value != NULL
                ? "it cannot both hold and have a value for the loss of the PLC"
                : NULL;
@@ -137,6 +140,15 @@ static void decode(const frl_dp_point_t *point, frl_order_t order, const uint8_t
     }
 }
 
+/* Without its sign, a NaN is above infinity. */
+static bool is_nan(const frl_dp_point_t *point, const uint8_t *value)
+{
+    const uint8_t infinity[sizeof(frl_value_t)] = {0x7F, point->type == FRL_TYPE_F32 ? 0x80 : 0xF0};
+
+    return is_float(point) && (value[0] & ~SIGN_BIT) == infinity[0] &&
+           memcmp(value + 1, infinity + 1, frl_point_size_(point) - 1U) > 0;
+}
+
 bool frl_point_from_wire_(const frl_dp_point_t *point, frl_order_t order, const uint8_t *wire,
                           uint8_t *value)
 {
@@ -147,7 +159,8 @@ bool frl_point_from_wire_(const frl_dp_point_t *point, frl_order_t order, const 
         return true;
     }
     frl_point_from_variable_(point, point->no_value, none);
-    return memcmp(value, none, frl_point_size_(point)) != 0;
+    return is_nan(point, none) ? !is_nan(point, value)
+                               : memcmp(value, none, frl_point_size_(point)) != 0;
 }
 
 void frl_point_to_wire_(const frl_dp_point_t *point, frl_order_t order, const uint8_t *value,
@@ -170,7 +183,7 @@ void frl_point_to_wire_(const frl_dp_point_t *point, frl_order_t order, const ui
     }
 }
 
-/* Rewrites a number so that its bytes sort as it does. A NaN ends up beyond infinity. */
+/* Rewrites a number so that its bytes sort as it does. */
 static void make_sortable(const frl_dp_point_t *point, uint8_t *value)
 {
     const size_t size = frl_point_size_(point);
@@ -202,6 +215,27 @@ static int compare(const frl_dp_point_t *point, const uint8_t *value, const void
     return memcmp(left, right, sizeof left);
 }
 
+static bool is_a_choice(const frl_dp_point_t *point, const uint8_t *value)
+{
+    for (size_t i = 0; i < point->choice_count; i++) {
+        const uint8_t *choice = (const uint8_t *)point->choices + i * frl_point_size_(point);
+        if (compare(point, value, choice) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_within_limits(const frl_dp_point_t *point, const uint8_t *value)
+{
+    if (point->min == NULL && point->max == NULL) {
+        return point->choice_count == 0U;
+    }
+    return !is_nan(point, value) &&
+           (point->min == NULL || compare(point, value, point->min) >= 0) &&
+           (point->max == NULL || compare(point, value, point->max) <= 0);
+}
+
 bool frl_point_allows_(const frl_dp_point_t *point, const uint8_t *value)
 {
     uint8_t wire[sizeof(frl_value_t)] = {0};
@@ -212,9 +246,8 @@ bool frl_point_allows_(const frl_dp_point_t *point, const uint8_t *value)
     }
     frl_point_to_wire_(point, FRL_ABCD, value, wire);
     decode(point, FRL_ABCD, wire, written);
-    return memcmp(value, written, frl_point_size_(point)) == 0 &&
-           (point->min == NULL || compare(point, value, point->min) >= 0) &&
-           (point->max == NULL || compare(point, value, point->max) <= 0);
+    const bool fits_width = memcmp(value, written, frl_point_size_(point)) == 0;
+    return fits_width && (is_a_choice(point, value) || is_within_limits(point, value));
 }
 
 void frl_point_from_variable_(const frl_dp_point_t *point, const void *variable, uint8_t *value)

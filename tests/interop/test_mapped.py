@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from cli_support import tcp_endpoint, write_map
-from harness import mbpoll, run, wait_until
+from harness import BUILD, ROOT, mbpoll, run, wait_until
 from mapped_support import STATION, layout_of, mapped, registers, sizes, valid_names
 
 ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
@@ -163,7 +163,7 @@ Speed,holding:0,u16,,w,1,,
 
 
 def test_no_wrong_value_crosses_when_any_of_the_three_is_stopped(plant):
-    """pymodbus answers the requests that have piled up, and all three reads have one length."""
+    """Three reads have one length, so each of their replies would fit the others."""
     device, values = plant.rtu(), {"First": 111, "Second": 222, "Third": 333, "Setting": 444}
     for index in range(3):
         device.set(1, "input", 10 * index, [111 * (index + 1), 0])
@@ -225,6 +225,81 @@ def test_a_refused_read_or_write_is_logged_and_fails_alone(plant):
     gateway.wait_for("unit 1, writing 'Far': exception 02")
 
 
+HEAT_PUMP = """\
+# ferrule map format 2
+name,address,type,order,scale,access,min,max,no_value,labels,direction,on_loss
+Mode,holding:0,u16,,,,,,,0=Off; 1=Heating; 3=Cooling,out,Heating
+Target,holding:1,i16,,-0.1,,20,55.5,,,out,hold
+Shift,holding:2,i8lo,,,w,-9,9,,,,-2
+Boost,holding:2.8,u4,,,w,2,8,,0=Never,,
+Limit,holding:3,f32,CDAB,,w,0,100,,,,12.5
+Text,holding:5,text3,BADC,,w,,,,,,off
+Status,input:0,u16,,,,,,,,,
+Stage,input:0.4,i3,,,,,,,,,
+Outside,input:1,i16,,,,,,0x8000,,,
+Balance,input:2,i48,CDAB,,,,,,,,
+Flow,input:5,f32,,,,,,nan,,,
+"""
+
+
+def test_what_format_2_says_of_a_point_holds_for_the_plc(plant):
+    device = plant.rtu()
+    device.set(1, "input", 0, [0x0061, 0x8000, 0xFFFB, 0xFFFF, 0xFFFF, 0xFFFF, 0xFFFF])
+    device.set(1, "holding", 2, [0xF000])
+    plant.gateway(HEAT_PUMP, "--timeout", "10s")
+    plc, layout = plant.plc(watchdog_ms=2000)
+
+    def write(failing, **values):
+        outputs = bytearray(plc.outputs)
+        for name, value in values.items():
+            layout[name].put(outputs, value)
+        plc.outputs = outputs
+        good = set(layout) - {"Outside", "Flow", *failing}
+        return plc.wait_for_inputs(lambda got: valid_names(layout, got) == good)
+
+    def device_has(*expected):
+        wait_until(lambda: device.get(1, "holding", 0, 7) == list(expected), f"{expected}")
+
+    inputs = write([], Mode=3, Target=-555, Shift=-9, Boost=0, Limit=100, Text="on")
+    assert layout["Stage"].has(inputs, -2) and layout["Balance"].has(inputs, -5)
+    device_has(3, 0xFDD5, 0xF0F7, 0, 0x42C8, 0x6E6F, 0)
+    wrong = {"Mode": 2, "Target": -199, "Shift": 10, "Boost": 1, "Limit": float("nan")}
+    write(wrong, **wrong)
+    device_has(3, 0xFDD5, 0xF0F7, 0, 0x42C8, 0x6E6F, 0)
+    plc.stop()
+    device_has(1, 0xFDD5, 0xF0FE, 0, 0x4148, 0x666F, 0x66)
+
+
+PRINT_LIST = """
+#include <stdio.h>
+#include <string.h>
+int main(void)
+{
+    const frl_dp_point_t *points = ferrule_points.points;
+    frl_dp_placing_t placing;
+    const float limit = 12.5F;
+    if (frl_dp_place_points(&placing, &ferrule_points) != FRL_OK) {
+        return 1;
+    }
+    printf("%08lX %u %d %d %s", (unsigned long)placing.fingerprint,
+           ((const uint16_t *)points[0].choices)[2], *(const int16_t *)points[1].min,
+           memcmp(points[4].loss_value, &limit, sizeof limit), (const char *)points[5].loss_value);
+    return 0;
+}
+"""
+
+
+def test_the_list_for_firmware_is_that_of_the_program(tmp_path):
+    path = write_map(tmp_path, HEAT_PUMP)
+    code = run("ferrule", "map", path, "--c", "--points").stdout + PRINT_LIST
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror"]
+    source = ["-I", ROOT / "include", "-xc", "-", "-xnone", BUILD / "libferrule.a"]
+    run("gcc", *flags, *source, "-o", tmp_path / "list", input=code)
+    fingerprint, *values = run(tmp_path / "list").stdout.split()
+    assert f'"Ferrule mapped gateway {fingerprint}"' in mapped(path, "--gsd").stdout
+    assert values == ["3", "-555", "0", "off"]
+
+
 def test_only_the_layout_changes_the_gsd_file(tmp_path):
     def gsd(old="", new=""):
         return mapped(write_map(tmp_path, SMALL.replace(old, new)), "--gsd").stdout
@@ -247,7 +322,7 @@ def test_names_stay_text(tmp_path):
     assert len({parts[1] for parts in modules}) == len(names) + 1
     assert list(layout_of(path))[:2] == ['\'=A"1",;x', "Température °C"]
     code = run("ferrule", "map", path, "--c", "--points").stdout
-    assert r'"a\077\077/*/\134"' in code or r'"a\?\?/*/\\"' in code
+    assert r'"a\?\?/*/\\"' in code
 
 
 def floats(count, access=""):
@@ -262,6 +337,7 @@ def floats(count, access=""):
         (floats(70), "--layout", "needs 289 bytes of inputs"),
         (floats(62, "w"), "--gsd", "248 of outputs; the limit is 244"),
         ("name,address,type\nLong,40001,text130", "--gsd", 'line 2: "Long": text has 1 to 128'),
+        (HEAT_PUMP + "Word,holding:2,u16,,,w,,,,,,", "--gsd", "only one of them can be an output"),
         (SMALL, "--gsd --layout", "only one of"),
         (SMALL, "--dp a --modbus rtu:b", "--station"),
         (SMALL, "--dp a --station 8 --modbus rtu:a", "its own port"),

@@ -116,18 +116,22 @@ static void after_a_stall_the_master_gets_no_old_value_as_valid(void **state)
 static void a_point_fails_alone_if_it_is_refused_or_has_no_value(void **state)
 {
     static const int16_t none = INT16_MIN;
+    static const uint32_t quiet_nan = 0x7FC00000;
     static const frl_dp_point_t points[] = {
         {INPUT("Sensor", 1, 126, I16), .no_value = &none},
         {INPUT("Last", 1, 127, U16)},
         {INPUT("Beyond", 1, 128, U16)},
+        {INPUT("Float", 1, 0, F32), .no_value = &quiet_nan},
     };
 
     SITE_PREPARE(points);
+    set_input_registers(1, 0, "FF80 0000"); /* minus infinity */
     site_commission(state);
-    assert_valid_bits("110");
+    assert_valid_bits("1101");
+    set_input_registers(1, 0, "FF80 0001");
     site.devices[1].input[126] = 0x8000;
     site_run_ms(300);
-    assert_valid_bits("010");
+    assert_valid_bits("0100");
     assert_hex(site_input(0), 2, "0000");
 }
 

@@ -217,9 +217,11 @@ static void a_value_outside_the_limits_is_not_written(void **state)
     static const float low = -1.5F;
     static const float high = 100;
     static const int16_t least = -10;
+    static const uint8_t modes[] = {0, 2, 200};
     static const frl_dp_point_t points[] = {
         {OUTPUT("Float", 1, 0, F32), .min = &low, .max = &high},
         {OUTPUT("Field", 1, 2, I16), .bit = 8, .width = 5, .min = &least},
+        {OUTPUT("Mode", 1, 2, U8_LOW), .choices = modes, .choice_count = 3},
     };
     static const struct {
         size_t point;
@@ -232,6 +234,7 @@ static void a_value_outside_the_limits_is_not_written(void **state)
         {0, "00000000", "0000 0000 0000"}, {0, "FFC00000", NULL},
         {1, "FFF6", "0000 0000 1600"},     {1, "FFF5", NULL},
         {1, "000F", "0000 0000 0F00"},     {1, "0010", NULL},
+        {2, "C8", "0000 0000 0FC8"}, {2, "01", NULL},
     };
 
     SITE_PREPARE(points);
