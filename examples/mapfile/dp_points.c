@@ -37,7 +37,8 @@ static const char *unique_name(converter_t *converter, const mapfile_t *map)
 /* Sets one element of an array of the format's C type. */
 static void store(void *array, size_t index, const mapfile_format_t *format, uint64_t raw)
 {
-    const uint64_t bits = mapfile_is_negative_(format, raw) ? raw | ~mapfile_all_ones_(format) : raw;
+    const uint64_t bits =
+        mapfile_is_negative_(format, raw) ? raw | ~mapfile_all_ones_(format) : raw;
 
     if (format->type == FRL_TYPE_BIT) {
         ((bool *)array)[index] = bits != 0;

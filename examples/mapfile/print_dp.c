@@ -32,7 +32,8 @@ static frl_type_t printed_type(frl_type_t type)
 static void print_element(FILE *out, frl_type_t type, const void *array, size_t index)
 {
     frl_value_t value;
-    const bool is_byte = type == FRL_TYPE_BIT || type == FRL_TYPE_U8_HIGH || type == FRL_TYPE_U8_LOW;
+    const bool is_byte =
+        type == FRL_TYPE_BIT || type == FRL_TYPE_U8_HIGH || type == FRL_TYPE_U8_LOW;
     const size_t size = is_byte ? 1U : 2U * FRL_TYPE_REGISTERS(type);
 
     memcpy(&value, (const char *)array + index * size, size);
@@ -83,7 +84,9 @@ static void print_point(FILE *out, const frl_dp_point_t *point)
     (void)fputs("    {.name = ", out);
     mapfile_print_c_string_(out, point->name, false);
     (void)fprintf(out, ", .unit = %u, .table = FRL_%s, .address = %u,\n     .type = FRL_TYPE_%s",
-                  point->unit, mapfile_c_table_((frl_table_t)point->table), point->address, point->type == FRL_TYPE_BIT ? "BIT" : mapfile_c_type_((frl_type_t)point->type)->macro);
+                  point->unit, mapfile_c_table_((frl_table_t)point->table), point->address,
+                  point->type == FRL_TYPE_BIT ? "BIT"
+                                              : mapfile_c_type_((frl_type_t)point->type)->macro);
     if (point->order != FRL_ABCD) {
         (void)fprintf(out, ", .order = FRL_%s", frl_order_name((frl_order_t)point->order));
     }
@@ -109,16 +112,15 @@ void mapfile_print_dp_c(FILE *out, const mapfile_dp_t *dp)
     for (size_t i = 0; i < dp->list.count; i++) {
         addresses += mapfile_registers(&dp->rows[i]->format);
     }
-    (void)fprintf(
-        out,
-        "/* Made from a map file by `ferrule map --c --points`. The layout has %lu bytes of "
-        "inputs, %lu of outputs,\n * and the fingerprint %08" PRIX32 ". */\n"
-        "#include <ferrule/dp_points.h>\n\n"
-        "#define FERRULE_POINT_COUNT %zu\n"
-        "#define FERRULE_POINT_DATA_SIZE %lu /* if no read crosses a gap */\n\n"
-        "static const frl_dp_point_t ferrule_point_table[] = {\n",
-        (unsigned long)dp->placing.input_size, (unsigned long)dp->placing.output_size,
-        dp->placing.fingerprint, dp->list.count, 2 * addresses);
+    (void)fprintf(out,
+                  "/* Made from a map file by `ferrule map --c --points`.\n"
+                  " * Bytes of inputs: %lu; of outputs: %lu. The fingerprint is %08" PRIX32 ". */\n"
+                  "#include <ferrule/dp_points.h>\n\n"
+                  "#define FERRULE_POINT_COUNT %zu\n"
+                  "#define FERRULE_POINT_DATA_SIZE %lu /* if no read crosses a gap */\n\n"
+                  "static const frl_dp_point_t ferrule_point_table[] = {\n",
+                  (unsigned long)dp->placing.input_size, (unsigned long)dp->placing.output_size,
+                  dp->placing.fingerprint, dp->list.count, 2 * addresses);
     for (size_t i = 0; i < dp->list.count; i++) {
         print_point(out, &dp->list.points[i]);
     }

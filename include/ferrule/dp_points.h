@@ -34,8 +34,8 @@ typedef struct {
     /* In bits, for an integer that is narrower on Modbus than its type: 1..15 within one register,
      * or 48 in three. The PLC has the whole type; an output that does not fit is not written. */
     uint8_t width;
-    uint8_t length;       /* of text, in characters: 1..128 */
-    uint32_t period_ms;   /* how often to read a remote input; 0 is the default */
+    uint8_t length;     /* of text, in characters: 1..128 */
+    uint32_t period_ms; /* how often to read a remote input; 0 is the default */
     /* Optional: what the device gives when it has none, which is not valid. A NaN means any NaN. */
     const void *no_value;
 

@@ -2,6 +2,7 @@
  * back unchanged from its normalised CSV. */
 #define _POSIX_C_SOURCE 200809L
 #include <mapfile.h>
+#include <mapfile_dp.h>
 
 #include <assert.h>
 #include <stdlib.h>
@@ -21,6 +22,30 @@ static void check_same(const mapfile_point_t *one, const mapfile_point_t *other)
     for (size_t i = 0; one->value != NULL && i < mapfile_registers(&one->format); i++) {
         assert(one->value[i] == other->value[i]);
     }
+}
+
+static void write_gsd(void *out, const char *text, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        assert((text[i] >= ' ' && text[i] <= '~') || text[i] == '\r' || text[i] == '\n');
+    }
+    fwrite(text, 1, length, out);
+}
+
+/* A list of points that has been placed always has a GSD file. */
+static void print_points(FILE *out, const mapfile_t *map)
+{
+    static const frl_gsd_product_t product = {"Vendor", "Model", .ident = 1};
+    mapfile_dp_t points;
+    mapfile_error_t error;
+    if (mapfile_to_dp(&points, map, &error)) {
+        mapfile_print_layout(out, &points);
+        mapfile_print_dp_c(out, &points);
+        const frl_status_t status =
+            frl_dp_points_gsd(&points.placing, &points.list, &product, write_gsd, out);
+        assert(status == FRL_OK);
+    }
+    mapfile_dp_free(&points);
 }
 
 static void check_printing(const mapfile_t *map)
@@ -45,6 +70,7 @@ static void check_printing(const mapfile_t *map)
     mapfile_free(&again);
 
     mapfile_print_markdown(out, map);
+    print_points(out, map);
     const bool is_printed = mapfile_print_c(out, map, &error);
     assert(is_printed);
     fclose(out);

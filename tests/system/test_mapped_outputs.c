@@ -234,7 +234,7 @@ static void a_value_outside_the_limits_is_not_written(void **state)
         {0, "00000000", "0000 0000 0000"}, {0, "FFC00000", NULL},
         {1, "FFF6", "0000 0000 1600"},     {1, "FFF5", NULL},
         {1, "000F", "0000 0000 0F00"},     {1, "0010", NULL},
-        {2, "C8", "0000 0000 0FC8"}, {2, "01", NULL},
+        {2, "C8", "0000 0000 0FC8"},       {2, "01", NULL},
     };
 
     SITE_PREPARE(points);
