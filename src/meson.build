@@ -8,7 +8,6 @@ ferrule_sources = files(
   'bridge/bridge_route.c',
   'bridge/concentrator.c',
   'bridge/concentrator_cache.c',
-  'bridge/concentrator_late.c',
   'bridge/concentrator_plan.c',
   'bridge/concentrator_poller.c',
   'client/client.c',

@@ -92,7 +92,6 @@ struct frl_concentrator {
     const struct frl_own_unit_ *own_unit;
     void *owner; /* of those two */
     uint8_t own_unit_id;
-    uint8_t may_answer_late[256 / 8];
 };
 
 /* How much memory the points and limits of a configuration need; it reads no other field. At most

@@ -26,6 +26,7 @@ typedef struct {
     uint8_t sent_head[7];
     uint8_t old_register[2];
     uint8_t way;
+    bool is_repeated;
     bool has_work;
     bool has_failed_outputs;
     bool is_down;

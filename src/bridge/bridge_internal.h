@@ -103,9 +103,17 @@ static inline bool frl_bridge_is_suspect_(const frl_bridge_t *bridge, uint8_t un
     return bridge->misses[unit] != 0U;
 }
 
-/* ---- bridge_late.c. Each takes a line's own request, which carries a slot. ---- */
+/* ---- bridge_late.c ---- */
 
-/* A try of it is about to be sent. */
+/* A read of a concentrator's own has had no reply, or is being sent a second time. */
+void frl_bridge_expect_late_reply_(frl_bridge_t *bridge, uint8_t unit);
+
+/* For a read's accept(), once the reply fits. True: drop the data, return FRL_PENDING, and pass
+ * `is_repeated` with the next reply. */
+bool frl_bridge_must_ask_again_(frl_bridge_t *bridge, uint8_t unit, frl_request_t *request,
+                                bool is_repeated);
+
+/* These three take a line's own request, which carries a slot. A try of it is about to be sent. */
 void frl_bridge_note_sending_(frl_bridge_t *bridge, const frl_request_t *request);
 
 /* A try of it has been given up, so its reply may come late. */

@@ -9,16 +9,50 @@
  * the new read is the same as the old. */
 #include "bridge_internal.h"
 
-/* NULL unless the request is a read whose late reply could be mistaken. */
-static frl_bridge_line_t *line_at_risk(const frl_bridge_t *bridge, const frl_bridge_slot_t *slot)
+/* NULL unless a late reply of the unit could be mistaken. */
+static frl_bridge_line_t *line_without_ids(const frl_bridge_t *bridge, uint8_t unit)
 {
-    const frl_route_t *route = frl_bridge_route_(bridge->config, slot->unit);
+    const frl_route_t *route = frl_bridge_route_(bridge->config, unit);
 
-    if (route == NULL || slot->pdu[0] > FRL_FC_READ_INPUT) {
+    if (route == NULL) {
         return NULL;
     }
     frl_bridge_line_t *line = &bridge->config->lines[route->line];
     return frl_line_has_ids_(line) || line->client->config->guard_ms == FRL_NO_DELAY ? NULL : line;
+}
+
+void frl_bridge_expect_late_reply_(frl_bridge_t *bridge, uint8_t unit)
+{
+    frl_bridge_line_t *line = line_without_ids(bridge, unit);
+
+    if (line != NULL) {
+        line->owed.is_known = line->owed.is_known && line->owed.unit != unit;
+        line->owed.is_alone = false;
+        frl_put_bit(bridge->may_answer_late, unit, true);
+    }
+}
+
+bool frl_bridge_must_ask_again_(frl_bridge_t *bridge, uint8_t unit, frl_request_t *request,
+                                bool is_repeated)
+{
+    const frl_bridge_line_t *line = line_without_ids(bridge, unit);
+
+    if (line == NULL || is_repeated || !frl_get_bit(bridge->may_answer_late, unit)) {
+        frl_put_bit(bridge->may_answer_late, unit, false);
+        return false;
+    }
+    const uint16_t guard_ms = frl_guard_ms_(line->client);
+    request->pause_ms = request->pause_ms > guard_ms ? request->pause_ms : guard_ms;
+    request->retries = 0; /* the reply to a retry would be in doubt again */
+    return true;
+}
+
+/* ---- The requests of clients ---- */
+
+/* NULL unless the request is a read whose late reply could be mistaken. */
+static frl_bridge_line_t *line_at_risk(const frl_bridge_t *bridge, const frl_bridge_slot_t *slot)
+{
+    return slot->pdu[0] <= FRL_FC_READ_INPUT ? line_without_ids(bridge, slot->unit) : NULL;
 }
 
 static bool is_the_owed_read(const frl_bridge_line_t *line, const frl_bridge_slot_t *slot)
@@ -75,19 +109,10 @@ bool frl_bridge_doubts_reply_(frl_bridge_t *bridge, frl_request_t *request)
     frl_bridge_slot_t *slot = request->target;
     const frl_bridge_line_t *line = line_at_risk(bridge, slot);
 
-    if (line == NULL || !frl_get_bit(bridge->may_answer_late, slot->unit)) {
+    if (line == NULL || (!slot->is_repeated && is_the_owed_read(line, slot)) ||
+        !frl_bridge_must_ask_again_(bridge, slot->unit, request, slot->is_repeated)) {
         return false;
     }
-    if (slot->is_repeated) {
-        frl_put_bit(bridge->may_answer_late, slot->unit, false);
-        return false;
-    }
-    if (is_the_owed_read(line, slot)) {
-        return false;
-    }
-    const uint16_t guard_ms = frl_guard_ms_(line->client);
     slot->is_repeated = true;
-    request->pause_ms = request->pause_ms > guard_ms ? request->pause_ms : guard_ms;
-    request->retries = 0; /* the reply to a retry would be in doubt again */
     return true;
 }

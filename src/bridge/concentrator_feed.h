@@ -36,8 +36,6 @@ const uint8_t *frl_poll_wire_(const frl_concentrator_poll_t *poll, uint16_t addr
 /* Makes all polls of a unit due now. */
 void frl_concentrator_hasten_(frl_concentrator_t *concentrator, uint8_t unit);
 
-/* ---- Late replies (concentrator_late.c). `unit` has a route to a device. ---- */
-
 static inline uint16_t frl_guard_ms_(const frl_client_t *client)
 {
     const uint16_t usual_ms = 100;
@@ -48,12 +46,5 @@ static inline uint16_t frl_guard_ms_(const frl_client_t *client)
 /* Takes note of how a request has ended: for the back-off, and for late replies. */
 void frl_concentrator_judge_unit_(frl_concentrator_t *concentrator, uint8_t unit,
                                   const frl_request_t *request);
-
-/* A request to the unit has had no reply, or is being sent a second time. */
-void frl_expect_late_reply_(frl_concentrator_t *concentrator, uint8_t unit);
-
-/* For a read's accept(), once the reply fits. True: drop the data and return FRL_PENDING. It uses
- * the request's extra[1]. */
-bool frl_must_ask_again_(frl_concentrator_t *concentrator, uint8_t unit, frl_request_t *request);
 
 #endif

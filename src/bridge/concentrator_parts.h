@@ -44,12 +44,6 @@ void frl_poller_note_request_(frl_bridge_t *bridge, size_t line);
 bool frl_poller_is_settled_(const frl_bridge_t *bridge, size_t line);
 uint32_t frl_poller_step_(frl_bridge_t *bridge, size_t line, uint32_t now_us);
 
-/* For a request that was reset with function 0: the client fills that in as it sends. */
-static inline bool frl_was_sent_(const frl_request_t *request)
-{
-    return request->function != 0U;
-}
-
 /* The bridge is a concentrator's first member. */
 static inline const frl_concentrator_t *frl_concentrator_of_(const frl_bridge_t *bridge)
 {

@@ -27,7 +27,8 @@ frl_status_t frl_concentrator_measure(const frl_concentrator_config_t *config, s
     return status;
 }
 
-/* The planner takes the default period for the shortest, which it may not be. */
+/* The read's own `period_ms` will not do: the planner counts 0, the default, as the shortest
+ * period, and knows nothing of the age limit. */
 static uint32_t period_of(const frl_concentrator_config_t *config, const frl_planned_read_t *read)
 {
     const uint32_t default_ms = config->period_ms == 0U ? DEFAULT_PERIOD_MS : config->period_ms;

@@ -32,6 +32,32 @@ static frl_concentrator_poll_t *poll_at(const frl_concentrator_poller_t *poller,
 
 /* ---- One read ---- */
 
+/* What frl_request_t.extra holds. */
+enum {
+    FIRST_BIT,
+    IS_REPEATED
+};
+
+/* For a request that was reset with function 0: the client fills that in as it sends. */
+static bool was_sent(const frl_request_t *request)
+{
+    return request->function != 0U;
+}
+
+void frl_concentrator_judge_unit_(frl_concentrator_t *concentrator, uint8_t unit,
+                                  const frl_request_t *request)
+{
+    /* With 0x0B, a gateway on the way reports a time-out of its own. */
+    const bool is_relayed_timeout =
+        request->status == FRL_ERR_EXCEPTION && request->exception == FRL_EX_GATEWAY_TARGET;
+
+    frl_bridge_judge_unit_(&concentrator->bridge, unit,
+                           is_relayed_timeout ? FRL_ERR_TIMEOUT : request->status);
+    if (was_sent(request) && request->status != FRL_OK && request->status != FRL_ERR_EXCEPTION) {
+        frl_bridge_expect_late_reply_(&concentrator->bridge, unit);
+    }
+}
+
 /* The polls of one unit lie together. */
 static size_t first_job_of_unit(const frl_concentrator_poller_t *poller, size_t job)
 {
@@ -52,8 +78,8 @@ static size_t job_of(const frl_concentrator_poller_t *poller, const frl_request_
                                                : poller->read_back.current;
 }
 
-/* Whether the reply to another read of the unit would fit this one. The mapped gateway, which is
- * the watcher, also reads single registers before it changes their bits. */
+/* Whether the reply to another read of the unit would fit this one. A read that is passed on can
+ * have any length, and the mapped gateway reads single registers before it changes their bits. */
 static bool has_twin(const frl_concentrator_poller_t *poller, size_t job, bool is_lenient)
 {
     const frl_planned_read_t *read = &poll_at(poller, job)->read;
@@ -66,7 +92,9 @@ static bool has_twin(const frl_concentrator_poller_t *poller, size_t job, bool i
             return true;
         }
     }
-    return poller->concentrator->watcher != NULL && read->table == FRL_HOLDING && read->count == 1U;
+    const bool is_mapped = poller->concentrator->watcher != NULL;
+    return poller->concentrator->config->forward_other_reads ||
+           (is_mapped && read->table == FRL_HOLDING && read->count == 1U);
 }
 
 static size_t build_read(frl_request_t *request, uint8_t *pdu)
@@ -74,8 +102,8 @@ static size_t build_read(frl_request_t *request, uint8_t *pdu)
     const frl_concentrator_poller_t *poller = request->context;
 
     if (request->tries > 0U) {
-        frl_expect_late_reply_(poller->concentrator,
-                               poll_at(poller, job_of(poller, request))->read.unit);
+        frl_bridge_expect_late_reply_(&poller->concentrator->bridge,
+                                      poll_at(poller, job_of(poller, request))->read.unit);
     }
     return frl_put_two_words_(pdu, request->table, request->address, request->count);
 }
@@ -84,18 +112,19 @@ static size_t build_read(frl_request_t *request, uint8_t *pdu)
 static frl_status_t accept_read(frl_request_t *request, const uint8_t *pdu, size_t length)
 {
     const frl_concentrator_poller_t *poller = request->context;
+    frl_bridge_t *bridge = &poller->concentrator->bridge;
     const size_t job = job_of(poller, request);
     const uint8_t unit = poll_at(poller, job)->read.unit;
     const size_t size = frl_wire_size_(request->table, request->count);
-    const size_t first_bit = request->extra[0];
+    const size_t first_bit = request->extra[FIRST_BIT];
     const frl_status_t status = frl_check_data_(request, pdu, length, size);
 
     if (status != FRL_OK) {
         return status;
     }
-    if (frl_get_bit(poller->concentrator->may_answer_late, unit) &&
-        has_twin(poller, job, request->lenient) &&
-        frl_must_ask_again_(poller->concentrator, unit, request)) {
+    if (frl_get_bit(bridge->may_answer_late, unit) && has_twin(poller, job, request->lenient) &&
+        frl_bridge_must_ask_again_(bridge, unit, request, request->extra[IS_REPEATED] != 0U)) {
+        request->extra[IS_REPEATED] = 1;
         return FRL_PENDING;
     }
     if (frl_is_bit_table_(request->table)) {
@@ -119,7 +148,7 @@ static void prepare_read(frl_concentrator_poller_t *poller, const frl_concentrat
     request->count = read->count;
     request->width = 1;
     request->target = poll->wire;
-    request->extra[0] = poll->first_bit;
+    request->extra[FIRST_BIT] = poll->first_bit;
     request->context = poller;
     frl_bridge_direct_(&poller->concentrator->bridge, request, read->unit);
 }
@@ -134,7 +163,7 @@ static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_
         poll->status = FRL_OK;
     }
     if (status != FRL_OK) {
-        /* Forgotten for good, so that old data cannot look new when the clock comes round. */
+        /* Data that is too old is dropped, or it would look new when the clock wraps. */
         poll->has_data = frl_poll_is_fresh_(concentrator, poll);
         poll->due_ms = concentrator->bridge.clock_ms + frl_sooner_(poll->read.period_ms, RETRY_MS);
     }
@@ -192,8 +221,8 @@ static void note_read(frl_concentrator_t *concentrator, frl_concentrator_poll_t 
 
 /* ---- Reading by period ---- */
 
-/* Units that have timed out get one request between them in each scan, and take turns at it.
- * Returns 0 if this job may have it, or else the wait. */
+/* A probe is a request to a unit that has timed out. Each scan has at most one, and those units
+ * take turns at it. Returns 0 if this job may be the probe, or else the wait. */
 static uint32_t take_probe(frl_concentrator_poller_t *poller, size_t job, uint8_t unit)
 {
     const frl_concentrator_t *concentrator = poller->concentrator;
@@ -211,7 +240,7 @@ static uint32_t take_probe(frl_concentrator_poller_t *poller, size_t job, uint8_
     return 0;
 }
 
-/* The turn passes on only between scans, so that no unit is left out. */
+/* After a scan without a probe, every unit has had its turn, and the first is next. */
 static void end_periodic_scan(void *owner)
 {
     frl_concentrator_poller_t *poller = owner;
@@ -253,7 +282,7 @@ static void pass_probe_on(const frl_concentrator_poller_t *poller, size_t job)
 /* A device that has only hung up under the last request may take a new connection at once. */
 static bool is_port_out(const frl_client_t *client, const frl_request_t *last)
 {
-    const bool has_hung_up = frl_was_sent_(last) && frl_link_is_connection_(client->link);
+    const bool has_hung_up = was_sent(last) && frl_link_is_connection_(client->link);
     return !has_hung_up && frl_is_still_down_(client, last);
 }
 
@@ -283,7 +312,8 @@ static uint32_t prepare_periodic(void *owner, size_t job, frl_request_t *request
         return probe_us;
     }
 
-    /* Keeping the beat stops small delays from adding up; a whole period behind, it starts anew. */
+    /* The next read is due a period after this one was, so that small delays do not add up. A poll
+     * that has failed, or is a whole period late, counts from now instead. */
     const bool is_on_beat =
         poll->status == FRL_OK && bridge->clock_ms - poll->due_ms < poll->read.period_ms;
     poll->due_ms = (is_on_beat ? poll->due_ms : bridge->clock_ms) + poll->read.period_ms;
@@ -385,9 +415,6 @@ void frl_poller_note_request_(frl_bridge_t *bridge, size_t line)
 
     if (was_turned_down(&carrier->request)) {
         return;
-    }
-    if (carrier->request.status != FRL_OK && !written.is_broadcast) {
-        frl_expect_late_reply_(poller->concentrator, written.unit);
     }
     for (size_t job = 0; job < concentrator->poll_count; job++) {
         frl_concentrator_poll_t *poll = poll_at(poller, job);

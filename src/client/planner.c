@@ -1,5 +1,6 @@
-/* Each read starts at the first wanted value that is left, and goes as far as the limits allow. No
- * plan can get further with as many reads, so with one period this one has the fewest. */
+/* Each read starts at the first wanted value that is left, and takes in as much as the limits
+ * allow. After any number of reads, no other plan has covered more. So where all points have one
+ * period, this gives the fewest reads. */
 #include "ferrule/planner.h"
 
 #include "../codec/codec_internal.h"

@@ -78,7 +78,7 @@ static size_t build(frl_request_t *request, uint8_t *pdu)
     const frl_dp_point_t *point = &list_of(writer)->points[writer->scanner.current];
 
     if (request->tries > 0U) {
-        frl_expect_late_reply_(&writer->gateway->concentrator, point->unit);
+        frl_bridge_expect_late_reply_(&writer->gateway->concentrator.bridge, point->unit);
     }
     if (writer->way == FRL_WAY_READ_OLD_) {
         return frl_put_two_words_(pdu, FRL_FC_READ_HOLDING, point->address, 1);
@@ -97,7 +97,9 @@ static frl_status_t accept_old_register(frl_mapped_writer_t *writer, frl_request
     if (status != FRL_OK) {
         return status;
     }
-    if (!frl_must_ask_again_(&writer->gateway->concentrator, unit, request)) {
+    writer->is_repeated = frl_bridge_must_ask_again_(&writer->gateway->concentrator.bridge, unit,
+                                                     request, writer->is_repeated);
+    if (!writer->is_repeated) {
         frl_copy_(writer->old_register, pdu + 2, sizeof writer->old_register);
         writer->way = FRL_WAY_WRITE_OVER_;
     }
@@ -140,6 +142,7 @@ void frl_prepare_output_(frl_mapped_writer_t *writer, size_t index, frl_request_
     } else {
         writer->way = FRL_WAY_MASKED_;
     }
+    writer->is_repeated = false;
     frl_zero_(writer->old_register, sizeof writer->old_register);
     frl_request_reset_(request, unit, 0, &operation);
     request->target = writer;
