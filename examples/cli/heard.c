@@ -22,13 +22,16 @@ static void append(heard_bytes_t *heard, const uint8_t *bytes, size_t count)
 void heard_forget(listener_t *listener)
 {
     listener->sent.count = listener->intact.count = listener->dropped.count = 0;
+    listener->tries = 0;
 }
 
 static void on_frame(void *context, frl_trace_t what, const uint8_t *bytes, size_t count)
 {
     listener_t *listener = context;
     if (what == FRL_TRACE_SENT) {
+        const unsigned tries = listener->tries + 1U;
         heard_forget(listener);
+        listener->tries = tries;
         append(&listener->sent, bytes, count);
     } else if (what == FRL_TRACE_RECEIVED) {
         listener->intact.count = 0;

@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     frl_frame_kind_t kind;
+    unsigned tries; /* how often the request was sent */
     heard_bytes_t sent;
     heard_bytes_t intact;  /* the last whole frame since then */
     heard_bytes_t dropped; /* the first bytes that made none */

@@ -30,7 +30,9 @@ typedef struct {
 /* Carries out a prepared request, and notes how it ended. */
 bool outcome_run(outcome_t *outcome, const session_t *session, frl_request_t *request);
 
-/* Reads what `outcome` names, which must fit one request. */
+/* Reads what `outcome` names, which must fit one request. A reply names no address, so after a read
+ * of that unit has gone unanswered, the next reply may be the late one. The read is then sent again
+ * once the line has been quiet for the guard time, and that reply counts. */
 bool outcome_read(outcome_t *outcome, const session_t *session, uint8_t wire[FRL_MAX_PDU]);
 
 /* How many bits, or registers of 16 bits, the addresses hold. */

@@ -10,6 +10,7 @@ session_t session_open(const settings_t *settings, const endpoint_t *endpoint)
     frl_link_config_t config = links_config(settings, endpoint, true);
     session_t session = {.settings = settings, .endpoint = *endpoint};
     session.listener = program_allocate(1, sizeof *session.listener);
+    session.may_answer_late = program_allocate(UINT8_MAX + 1, sizeof(bool));
     heard_attach(session.listener, &config, trace_frame_kind(endpoint));
     session.link = settings->every_ms != 0 ? endpoint_keep_connected(endpoint, &config)
                                            : endpoint_connect(endpoint, &config);

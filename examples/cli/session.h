@@ -11,6 +11,7 @@ typedef struct {
     endpoint_link_t *link;
     frl_client_t *client;
     listener_t *listener;
+    bool *may_answer_late; /* for each unit id; see outcome_read() */
 } session_t;
 
 /* Exits if the device cannot be opened or the host not reached; with --every it keeps trying. */

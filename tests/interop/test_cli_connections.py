@@ -76,16 +76,17 @@ def test_a_reply_that_is_shorter_than_its_header_costs_only_its_request():
     with TcpDevice(
         table({0: 7}), lambda _, frame: faults.pop()(frame) if faults else frame
     ) as each:
-        polling = ("--every=10", "--polls=3", "--timeout=2s", "--trace")
+        polling = ("--every=10", "--polls=3", "--timeout=2000", "--trace")
         result = ferrule("read", each.endpoint, "40001", *polling, status=1)
     assert values(result) == ["7", "7"]
     assert result.stderr.count("00 00 00 04 01 83 02") == 2  # in the trace, and in the message
 
 
 def test_the_pause_holds_after_connecting_and_between_requests():
-    with TcpDevice(table({0: 7, 9: 8})) as device:
+    with TcpDevice(table({0: 7, 1: 8})) as device:
+        reads = ("--count=2", "--max-read=1")
         began = time.monotonic()
-        ferrule("read", device.endpoint, "40001", "40010", "--pause-us=300ms", *PATIENT)
+        ferrule("read", device.endpoint, "40001", *reads, "--pause-us=300000", *PATIENT)
     first, second = (when for what, when in device.events if what == "request")
     assert first - began >= 0.3
     assert second - first >= 0.3

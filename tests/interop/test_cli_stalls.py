@@ -12,10 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from cli_support import write_map
+from cli_support import ferrule, rows, write_map
 from harness import PATIENCE_S, mbpoll, wait_until
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient
+from scripted_devices import SerialDevice, table
 
 REGISTERS = "name,address,type,value\nA,holding:0,u16,111\nB,holding:3,u16,333\n"
 REQUEST_SIZES = {"rtu": 8, "ascii": 17}
@@ -100,3 +101,20 @@ def test_polling_shows_no_value_under_another_name_when_either_side_stalls(
     reader.wait_for("\t111\n.*\t333$", since=len(reader.output))
     shown = re.findall(r"\t(\w)\t\t(\d+)\n", reader.output)
     assert set(shown) == {("A", "111"), ("B", "333")}
+
+
+@pytest.mark.parametrize("retries", [0, 1])
+def test_a_reply_that_is_later_than_time_out_and_guard_passes_for_no_other(retries):
+    """The device lags: each of its first requests draws the reply to the one before."""
+    answer, owed = table({0: 111, 3: 333}), []
+
+    def lag(unit, pdu):
+        owed.append(answer(unit, pdu))
+        if len(device.requests) == 1:
+            return None
+        return owed[-2] if len(device.requests) <= 2 + retries else owed[-1]
+
+    with SerialDevice(lag) as device:
+        options = ("--map=-", "--timeout=1500", "--retries", retries)
+        result = ferrule("read", device.endpoint, *options, input=REGISTERS, status=1 - retries)
+    assert rows(result) == [["A", "", "111"]] * retries + [["B", "", "333"]]
