@@ -12,7 +12,7 @@ import termios
 import threading
 
 import pytest
-from cli_support import FixedDevice, ferrule, rows
+from cli_support import FixedDevice, ferrule, rows, tcp_endpoint, write_map
 from harness import ROOT, program, run, wait_until
 
 RACK = ROOT / "tests/fuzz/seeds/gsdfile/rack.gsd"
@@ -316,6 +316,51 @@ def test_runs_the_client_gateway_and_recovers_from_a_stall(
     master.type("quit")
     assert master.popen.wait() == 0
     wait_until(lambda: devices.get(11, "holding", 5) == [0])
+
+
+EVERY_TYPE = {
+    "u16": 65535,
+    "i16": -32768,
+    "u32": 4000000000,
+    "i32": -2000000000,
+    "u64": 2**64 - 1,
+    "i64": -(2**63),
+    "f32": 10.017,
+    "f64": -1e300,
+    "u8hi": 200,
+    "u8lo": 17,
+    "text5": "Pumps",
+    "bit": 1,
+}
+
+
+def test_every_type_of_point_crosses_the_mapped_gateway_both_ways(
+    pty_pair, start, dp_run, tmp_path
+):
+    lines, settings = ["name,address,type,order,access,value"], []
+    for index, (kind, value) in enumerate(EVERY_TYPE.items()):
+        place = f"holding:{4 * index}{'.11' if kind == 'bit' else ''}"
+        order = "CDAB" if kind[1:] in ("32", "64") else ""
+        lines.append(f"in {kind},{place.replace('holding', 'input')},{kind},{order},r,{value}")
+        lines.append(f"out {kind},{place},{kind},{order},w,")
+        settings += ["--set", f"out {kind}={value}"]
+    points = write_map(tmp_path, "\n".join(lines))
+    served = tmp_path / "served.csv"
+    served.write_text(points.read_text().replace(",w,", ",rw,"))
+    dp, device = pty_pair(), tcp_endpoint()
+    start("ferrule", "serve", device, "--map", served)
+    gateway = ("ferrule-gateway", "mapped", "--map", points)
+    start(*gateway, "--dp", dp.a, "--station", 8, "--modbus", device)
+    master = dp_run(dp.b, gsd_of(tmp_path, *gateway), *settings, *PATIENT, "--json", ready=None)
+
+    def is_right(output, side):
+        lines = [json.loads(line) for line in output.splitlines() if line.startswith("{")]
+        shown = {line.get("name"): line.get("value") for line in lines}
+        return all(shown.get(f"{side} {kind}") == value for kind, value in EVERY_TYPE.items())
+
+    wait_until(lambda: is_right(master.output, "in"), "the inputs")
+    read = ("read", device, "--map", served, "--json", "--timeout", "30s")
+    wait_until(lambda: is_right(ferrule(*read).stdout, "out"), "the outputs")
 
 
 def test_runs_the_breaker_and_leaves_it_free(pty_pair, start, tmp_path):
