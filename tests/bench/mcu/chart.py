@@ -10,7 +10,7 @@ PANELS = {
     "fc3_10": "instructions to read 10",
     "fc16_123": "to write 123 registers",
 }
-NAMES_WIDTH, PANEL_WIDTH, LONGEST_BAR = 110, 165, 110
+NAMES_WIDTH, PANEL_WIDTH, LONGEST_BAR = 110, 180, 120
 TOP, ROW_HEIGHT, BAR_HEIGHT = 30, 20, 14
 OUR_COLOUR, PEER_COLOUR = "#1f6fb5", "#a8afb7"
 
