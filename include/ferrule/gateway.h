@@ -122,12 +122,12 @@ typedef struct {
     uint8_t control;
     uint8_t errors; /* of the request that ended last */
     bool has_outputs;
-    bool has_gathered;      /* results that are not in `inputs` yet */
-    bool has_news;          /* `inputs` that the chip has not got yet */
-    bool has_twin;          /* of the request under way */
-    bool has_changed_state; /* on the DP side, in this poll */
-    bool has_stepped;       /* the scan has finished or offered a job, in this poll */
-    uint8_t jobs_to_offer;  /* before the gateway may sleep */
+    bool has_gathered;     /* results that are not in `inputs` yet */
+    bool has_news;         /* `inputs` that the chip has not got yet */
+    bool has_twin;         /* of the request under way */
+    uint8_t polls_yielded; /* to the DP side, in a row */
+    bool has_stepped;      /* the scan has finished or offered a job, in this poll */
+    uint8_t jobs_to_offer; /* before the gateway may sleep */
     uint8_t request_count;
     uint8_t monitor_at;    /* in the inputs; 0: there is none */
     uint8_t good_slots_at; /* likewise */

@@ -120,8 +120,13 @@ static void set_inputs(void *context, const uint8_t *inputs)
     frl_dp_payload_t_ *next = &slave->next_inputs;
 
     if (slave->state == FRL_DP_DATA_EXCHANGE && next->length > 0) {
-        frl_copy_(next->bytes, inputs, next->length);
-        next->sum = frl_dp_sum_(next->bytes, next->length);
+        uint8_t *bytes = next->bytes;
+        unsigned sum = 0;
+        for (size_t i = next->length; i-- > 0;) {
+            bytes[i] = inputs[i];
+            sum += inputs[i];
+        }
+        next->sum = (uint8_t)sum;
         slave->has_next_inputs = true;
     }
 }

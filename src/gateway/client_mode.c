@@ -1,6 +1,10 @@
 /* The client-mode gateway: starts, steers and stops the scan as the PLC comes and goes. */
 #include "client_mode.h"
 
+/* More than min Tsdr at 1.5 Mbit/s, where one Modbus step can outlast the master's slot time. */
+#define URGENT_US 20U
+#define MAX_POLLS_YIELDED 6U
+
 /* ---- The PLC's modules ---- */
 
 static uint8_t take_request(frl_client_gateway_t *gateway, const frl_dp_module_t *module)
@@ -134,7 +138,6 @@ static void on_state(void *context, frl_dp_state_t state)
         end_scan(gateway);
     }
     gateway->control = 0;
-    gateway->has_changed_state = true;
     frl_offer_all_jobs_(gateway);
     gateway->has_outputs = false;
     frl_gateway_tell_state_(&gateway->common, state);
@@ -230,15 +233,22 @@ static uint32_t poll_modbus(frl_client_gateway_t *gateway, uint32_t now_us)
     return frl_sooner_(client_us, step_scan(gateway, now_us));
 }
 
-/* DP comes first, so that after a stall the loss of the PLC is known before anything is sent. */
+/* DP comes first, so that after a stall the loss of the PLC is known before anything is sent.
+ * Modbus is left for a later poll after a change of state, which is work enough for one, and while
+ * a DP reply is about to fall due. */
 uint32_t frl_client_gateway_poll(frl_client_gateway_t *gateway, uint32_t now_us)
 {
+    const frl_dp_state_t before = frl_dp_device_state(frl_gateway_device_(&gateway->common));
     const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
 
-    if (gateway->has_changed_state) {
-        gateway->has_changed_state = false;
-        return 0; /* that was enough work for one poll */
+    if (frl_dp_device_state(frl_gateway_device_(&gateway->common)) != before) {
+        return 0;
     }
+    if (dp_us < URGENT_US && gateway->polls_yielded < MAX_POLLS_YIELDED) {
+        gateway->polls_yielded++;
+        return dp_us;
+    }
+    gateway->polls_yielded = 0;
     return frl_sooner_(dp_us, poll_modbus(gateway, now_us));
 }
 

@@ -267,6 +267,8 @@ void plant_plc_on(const project_t *project)
         .watchdog_ms = plant.config.watchdog_ms,
         .features = FRL_DP_SYNC | FRL_DP_FREEZE | FRL_DP_FAIL_SAFE,
         .interval_us = plant.config.cycle_us,
+        .slot_us = plant.config.slot_us,
+        .attempts = plant.config.attempts,
     };
     drain(&plant.plc_station);
     assert_int_equal(frl_sim_dp_master_init(&plant.plc, &plant.plc_station.stream, &config),

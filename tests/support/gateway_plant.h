@@ -59,6 +59,8 @@ typedef struct {
     uint32_t dp_baud;         /* default 1500000 */
     uint32_t cycle_us;        /* default 2 ms */
     uint32_t watchdog_ms;     /* default 100 */
+    uint32_t slot_us;         /* of the PLC; default 1000 bit times */
+    uint8_t attempts;         /* of the PLC; default 3 */
     uint32_t start_us;
 } plant_config_t;
 
@@ -89,7 +91,8 @@ typedef struct {
 
     plant_device_t devices[PLANT_DEVICES];
 
-    bool may_collide; /* a station that stalls may hold its driver on, or wake into another's frame */
+    bool may_collide; /* a station that stalls may hold its driver on, or wake into another's frame
+                       */
 
     uint32_t sent_count; /* the gateway's Modbus frames */
     bool was_injected;   /* the last frame on the Modbus line */

@@ -257,9 +257,66 @@ static void rotary_switches_give_at_most_125(void **state)
     assert_int_equal(frl_gateway_station(255, 255), 125);
 }
 
+static uint32_t times_not_ready;
+static const frl_dp_chip_t *real_chip;
+
+/* A poll in which the chip reports anything costs 4500 instructions of a 48 MHz Cortex-M0+, the
+ * most that one takes with this project. tests/bench runs the same start-up on the real code. */
+static uint32_t poll_chip_at_a_cost(void *context, uint32_t now_us, frl_dp_event_t *event)
+{
+    const uint32_t wait_us = real_chip->ops->poll(context, now_us, event);
+
+    if (event->kind != FRL_DP_EVENT_NONE && event->kind != FRL_DP_EVENT_OUTPUTS) {
+        frl_sim_stall(&plant.sim, &plant.gateway_task, 188);
+    }
+    return wait_us;
+}
+
+static bool note_not_ready(void *context)
+{
+    (void)context;
+    times_not_ready += plant.plc.phase == FRL_SIM_DP_CHECKING && plant.plc.diagnosis[3] == 2;
+    return plant.plc.cycles > 10;
+}
+
+static void full_station_starts_on_a_slow_processor_at_the_usual_slot_times(void **state)
+{
+    static const uint32_t bauds_and_slots[][2] = {{187500, 100}, {500000, 200}, {1500000, 300}};
+    const frl_sim_pace_t pace = {.poll_us = 20};
+    project_t project = project_with(CLIENT);
+
+    for (unsigned i = 0; i < 37; i++) {
+        add_module(&project, "D0", "0A 04 0000 0001");
+    }
+    for (size_t i = 0; i < LENGTH(bauds_and_slots); i++) {
+        const uint32_t baud = bauds_and_slots[i][0];
+        const plant_config_t config = {.dp_baud = baud,
+                                       .cycle_us = 1,
+                                       .slot_us = bauds_and_slots[i][1] * 1000000 / baud,
+                                       .attempts = 2};
+        plant_build(state, &config);
+        real_chip = dp_chip_on(state, &plant.dp_station.stream, baud);
+        frl_dp_chip_ops_t ops = *real_chip->ops;
+        ops.poll = poll_chip_at_a_cost;
+        const frl_dp_chip_t chip = {&ops, real_chip->context};
+        assert_int_equal(frl_client_gateway_init(&plant.gateway.client, &plant.gateway_config,
+                                                 &chip, &plant.modbus_station.stream),
+                         FRL_OK);
+        dp_chip_run_apart(state, &plant.sim, &plant.gateway_task);
+        frl_sim_set_pace(&plant.sim, &plant.gateway_task, &pace);
+        plant.may_collide = true;
+        times_not_ready = 0;
+        plant_plc_on(&project);
+        assert_true(frl_sim_run_until(&plant.sim, note_not_ready, NULL, 300 * MS));
+        assert_true(times_not_ready > 0);
+        assert_int_equal(plant.state_changes, 2);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        ON_BOTH_CHIPS(full_station_starts_on_a_slow_processor_at_the_usual_slot_times),
         ON_BOTH_CHIPS(bad_device_bytes_give_prm_fault),
         ON_BOTH_CHIPS(bad_reserved_bytes_give_prm_fault),
         ON_BOTH_CHIPS(bad_module_parameters_give_cfg_fault),

@@ -25,17 +25,22 @@ static void bring_up_with_outputs(void **state)
 
 static void diagnosis_with_the_count_bit_of_a_lost_exchange_is_answered(void **state)
 {
-    dp_prepare(&dp_two_each_way);
+    static const frl_dp_family_t families[] = {{.format = FRL_DP_INPUT, .size = 2},
+                                               {.format = FRL_DP_OUTPUT, .size = 3}};
+    frl_dp_description_t description = dp_two_each_way;
+
+    description.families = families;
+    dp_prepare(&description);
     dp_bench.config.station = dp_bench.station = 7;
     dp_bench.master_address = 2;
     dp_start(dp_chip_on(state, &dp_bench.slave.stream, 19200));
-    dp_configure("", "11 21");
+    dp_configure("", "11 22");
     for (int i = 0; i < 2; i++) {
-        assert_reply("68 05 05 68 07 02 7D BE EF 33 16", "68 05 05 68 02 07 08 00 00 11 16");
+        assert_reply("68 06 06 68 07 02 7D 00 BE EF 33 16", "68 05 05 68 02 07 08 00 00 11 16");
     }
     assert_reply("68 05 05 68 87 82 7C 3C 3E FF 16",
                  "68 0B 0B 68 82 87 08 3E 3C 00 0C 00 02 12 34 DF 16");
-    assert_log("[wait_cfg][exchange][outputs BE EF]");
+    assert_log("[wait_cfg][exchange][outputs 00 BE EF]");
 }
 
 static void repeat_exchange(void)

@@ -178,7 +178,7 @@ def gateway_stack(image: Image) -> Counter[str]:
     return master.machine.stack_by_function
 
 
-def longest_poll(image: Image) -> Counter[str]:
+def longest_poll_of_start_ups(image: Image) -> Counter[str]:
     """Of the gateway: through start-ups with every slot filled by reads or by writes, data
     exchange, and configurations that it refuses at their last slot."""
     master = Master(image)

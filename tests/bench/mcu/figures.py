@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import dp_plant
 import dp_runs
 import modbus_runs
 from features import FEATURES, SERVER
@@ -75,7 +76,7 @@ HEADLINES = {
     **{key: figure for kind in SERVERS for key, figure in server_figures(kind).items()},
     "gateway_flash": Figure(GATEWAY, flash),
     "gateway_ram": Figure(GATEWAY, ram),
-    "dp_longest_poll": Figure(GATEWAY, dp_runs.longest_poll),
+    "dp_longest_poll": Figure(GATEWAY, dp_plant.longest_poll),
     "m4_dp_reply": dp_cost("m4", "reply"),
 }
 
