@@ -33,8 +33,9 @@ def _uno():
     return program
 
 
-def boot(start, board, image, *devices):
-    """Runs an image with its UARTs on these serial devices. `start` is the fixture."""
+def boot(start, board, image, *devices, options=()):
+    """Runs an image with its UARTs on these serial devices. `start` is the fixture, and
+    `options` go to QEMU."""
     if board == "avr":
         return start(_uno(), image, *devices)
     command = ["qemu-system-arm", "-M", QEMU_MACHINES[board], "-nodefaults", "-display", "none"]
@@ -42,6 +43,7 @@ def boot(start, board, image, *devices):
         command += ["-chardev", f"serial,id=uart{number},path={device}"]
         command += ["-serial", f"chardev:uart{number}"]
     # The image is running once it touches the clock control, which QEMU logs as unimplemented.
+    command += options
     return start(*command, "-kernel", image, "-d", "unimp", ready="^RCC|^clock_write")
 
 

@@ -4,6 +4,9 @@
  *              TX    RX     driver enable
  *   Modbus     PA9   PA10   PA8             USART1
  *   PROFIBUS   PA2   PA3    PA1             USART2
+ *
+ *   Switches, which close to ground: PB12..15 the station's tens, PB4..7 its ones, PB8 server mode.
+ *   LEDs, lit when high: PC0..3.
  */
 #include "board.h"
 #include "cortex_m.h"
@@ -26,11 +29,18 @@
 #define GPIOA_MODER REGISTER(0x40020000U)
 #define GPIOA_PUPDR REGISTER(0x4002000CU)
 #define GPIOA_AFR(pin) REGISTER(0x40020020U + (pin) / 8U * 4U)
+#define GPIOB_MODER REGISTER(0x40020400U)
+#define GPIOB_PUPDR REGISTER(0x4002040CU)
+#define GPIOB_IDR REGISTER(0x40020410U)
+#define GPIOC_MODER REGISTER(0x40020800U)
+#define GPIOC_BSRR REGISTER(0x40020818U)
 #define TIM5_CR1 REGISTER(0x40000C00U)
 #define SYSTICK_CONTROL REGISTER(0xE000E010U)
 #define SYSTICK_RELOAD REGISTER(0xE000E014U)
 
 #define GPIOAEN 0x00001U
+#define GPIOBEN 0x00002U
+#define GPIOCEN 0x00004U
 #define TIM5EN 0x00008U
 #define USART2EN 0x20000U
 #define USART1EN 0x00010U
@@ -41,6 +51,20 @@
 #define SYSTICK_INTERRUPTS_ON_CORE_CLOCK 7U
 #define USART1_IRQ 37
 #define USART2_IRQ 38
+
+#define TENS_PIN 12U
+#define ONES_PIN 4U
+#define MODE_PIN 8U
+#define SWITCH_PINS (0xFU << TENS_PIN | 0xFU << ONES_PIN | 1U << MODE_PIN)
+#define LED_PINS 0xFU
+#define SETTLING_US 100U
+
+#ifdef BOARD_IN_QEMU /* which has no GPIO. A test loads the closed switches into this word of RAM \
+                      */
+#define CLOSED_SWITCHES REGISTER(0x20010000U)
+#else
+#define CLOSED_SWITCHES (~GPIOB_IDR)
+#endif
 
 static const frl_stm32f4_uart_config_t modbus_config = {
     .usart = &REGISTER(0x40011000U),
@@ -83,13 +107,27 @@ static void route_pins(unsigned tx, unsigned rx, unsigned driver)
         MODE_ALTERNATE << (tx * 2U) | MODE_ALTERNATE << (rx * 2U) | MODE_OUTPUT << (driver * 2U);
 }
 
+static void set_up_panel(void)
+{
+    for (unsigned pin = 0; pin < 16U; pin++) {
+        if (SWITCH_PINS & (1U << pin)) {
+            GPIOB_MODER &= ~(3U << (pin * 2U)); /* PB4 starts as a JTAG pin */
+            GPIOB_PUPDR |= PULL_UP << (pin * 2U);
+        }
+        if (LED_PINS & (1U << pin)) {
+            GPIOC_MODER |= MODE_OUTPUT << (pin * 2U);
+        }
+    }
+}
+
 void board_init(void)
 {
-    RCC_AHB1ENR |= GPIOAEN;
+    RCC_AHB1ENR |= GPIOAEN | GPIOBEN | GPIOCEN;
     RCC_APB1ENR |= TIM5EN | USART2EN;
     RCC_APB2ENR |= USART1EN;
     route_pins(9, 10, modbus_config.driver_pin);
     route_pins(2, 3, dp_config.driver_pin);
+    set_up_panel();
     frl_stm32f4_clock_start_on(&TIM5_CR1, TIMER_HZ);
     frl_stm32f4_uart_init(&modbus_uart, &modbus_config);
     frl_stm32f4_uart_init(&dp_uart, &dp_config);
@@ -110,6 +148,23 @@ const frl_stream_t *board_dp_uart(void)
 uint32_t board_now_us(void)
 {
     return frl_stm32f4_now_us();
+}
+
+board_switches_t board_read_switches(void)
+{
+    const uint32_t since_us = board_now_us();
+    while (board_now_us() - since_us < SETTLING_US) {
+        /* the pull-ups charge the pins */
+    }
+    const uint32_t closed = CLOSED_SWITCHES;
+    return (board_switches_t){.station_tens = (closed >> TENS_PIN) & 0xFU,
+                              .station_ones = (closed >> ONES_PIN) & 0xFU,
+                              .is_server_mode = (closed >> MODE_PIN) & 1U};
+}
+
+void board_show_leds(unsigned leds)
+{
+    GPIOC_BSRR = (leds & LED_PINS) | (~leds & LED_PINS) << 16U;
 }
 
 /* A masked interrupt still ends WFI, so no byte can slip in between the test and the sleep. */
