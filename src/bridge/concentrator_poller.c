@@ -10,8 +10,7 @@
 #define RETRY_MS 1000U /* a failed read does not wait out a long period */
 #define LONGEST_WAIT_MS UINT32_C(600000)
 #define NEXT_SCAN_US 1000U
-#define LONGEST_PROBE_MS 6000U /* what takes longer was a stall */
-#define SPARED_PER_PROBE 5U    /* times as long as the probe took */
+#define SPARED_PER_PROBE 5U /* times as long as the probe took */
 
 /* The milliseconds until a time that is at most a period ahead; 0 once it has passed. */
 static uint32_t time_until(const frl_concentrator_t *concentrator, uint32_t due_ms)
@@ -253,14 +252,16 @@ static void end_periodic_scan(void *owner)
     poller->has_probed = false;
 }
 
-/* After a probe in vain, a line with live units is spared the next one for a while. */
-static void spare_line(frl_concentrator_poller_t *poller)
+/* After a probe in vain, a line with live units is spared the next one for a while. A probe that
+ * seems to have taken over two time-outs was held up by a stall, which does not count. */
+static void spare_line(frl_concentrator_poller_t *poller, const frl_request_t *probe)
 {
+    const frl_client_t *client = poller->scanner.client;
     const uint32_t clock_ms = poller->concentrator->bridge.clock_ms;
-    const uint32_t took_ms =
-        clock_ms - poller->scanner_started_ms + frl_guard_ms_(poller->scanner.client);
+    const uint32_t timeout_ms = frl_request_timeout_us_(probe, client->config) / 1000U;
+    const uint32_t took_ms = frl_sooner_(clock_ms - poller->scanner_started_ms, 2U * timeout_ms);
 
-    poller->spared_until_ms = clock_ms + SPARED_PER_PROBE * frl_sooner_(took_ms, LONGEST_PROBE_MS);
+    poller->spared_until_ms = clock_ms + SPARED_PER_PROBE * (took_ms + frl_guard_ms_(client));
     poller->is_spared = true;
     poller->has_live_unit = false;
 }
@@ -336,7 +337,7 @@ static void finish_periodic(void *owner, size_t job, const frl_request_t *reques
     } else if (frl_bridge_is_backed_off_(&poller->concentrator->bridge, poll->read.unit)) {
         pass_probe_on(poller, job);
         if (poller->has_live_unit && poller->concentrator->watcher != NULL) {
-            spare_line(poller);
+            spare_line(poller, request);
         }
     }
 }

@@ -3,6 +3,7 @@
 #define FRL_CLIENT_INTERNAL_H
 
 #include "operation.h"
+#include "request_life.h"
 #include "scanner.h"
 
 #endif
