@@ -21,29 +21,29 @@ extern "C" {
 
 /* (table, address, uint16_t array) */
 #define FRL_REGISTERS(table, address, ...) \
-    {FRL_ROW_(table, address, registers, U16, uint16_t, FRL_FIRST_(__VA_ARGS__), \
-              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__))), FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, registers, U16, uint16_t, FRL_FIRST_(__VA_ARGS__), \
+              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__))), FRL_REST_(__VA_ARGS__))
 /* (table, address, uint16_t pointer, number of registers) */
 #define FRL_REGISTERS_N(table, address, pointer, ...) \
-    {FRL_ROW_(table, address, registers, U16, uint16_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, registers, U16, uint16_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, uint8_t array): two bytes to a register, high byte first, at any alignment */
 #define FRL_BYTES(table, address, ...) \
-    {FRL_ROW_(table, address, bytes, U16, uint8_t, FRL_FIRST_(__VA_ARGS__), \
-              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)) / 2U), FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bytes, U16, uint8_t, FRL_FIRST_(__VA_ARGS__), \
+              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)) / 2U), FRL_REST_(__VA_ARGS__))
 /* (table, address, uint8_t pointer, number of registers) */
 #define FRL_BYTES_N(table, address, pointer, ...) \
-    {FRL_ROW_(table, address, bytes, U16, uint8_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bytes, U16, uint8_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, pointer to one variable) */
 #define FRL_U16(table, address, ...) \
-    {FRL_ROW_(table, address, registers, U16, uint16_t, FRL_FIRST_(__VA_ARGS__), 1U), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, registers, U16, uint16_t, FRL_FIRST_(__VA_ARGS__), 1U), \
+     FRL_REST_(__VA_ARGS__))
 #define FRL_I16(table, address, ...) \
-    {FRL_ROW_(table, address, registers, I16, int16_t, FRL_FIRST_(__VA_ARGS__), 1U), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, registers, I16, int16_t, FRL_FIRST_(__VA_ARGS__), 1U), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, pointer to one variable, order) */
 #define FRL_U32(table, address, pointer, ...) FRL_VALUES_N(table, address, U32, pointer, 1U, __VA_ARGS__)
@@ -58,71 +58,71 @@ extern "C" {
     FRL_VALUES_N(table, address, T, array, FRL_LENGTH_(array), __VA_ARGS__)
 /* (table, address, U16 .. F64, pointer, number of values, order) */
 #define FRL_VALUES_N(table, address, T, pointer, values, ...) \
-    {FRL_BLOCK_(table, address, frl_kind_values_, FRL_TYPE_##T, pointer, \
+    FRL_ENTRY_(FRL_BLOCK_(table, address, frl_kind_values_, FRL_TYPE_##T, pointer, \
                 (uint32_t)(values) * FRL_TYPE_REGISTERS(FRL_TYPE_##T) + \
                     FRL_POINTS_TO_(FRL_C_##T##_, pointer), \
-                FRL_FIRST_(__VA_ARGS__)), FRL_REST_(__VA_ARGS__)}
+                FRL_FIRST_(__VA_ARGS__)), FRL_REST_(__VA_ARGS__))
 
 /* (table, address, char array, order): one value, of half as many registers as the array has
  * characters. A write fills them all, so give the array an odd length to keep a final 0. */
 #define FRL_TEXT(table, address, array, ...) \
-    {FRL_BLOCK_(table, address, frl_kind_text_, FRL_TYPE_TEXT, array, \
+    FRL_ENTRY_(FRL_BLOCK_(table, address, frl_kind_text_, FRL_TYPE_TEXT, array, \
                 sizeof(array) / 2U + FRL_POINTS_TO_(char, array), FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, array of 2 pointers to uint8_t): one register, the high half first */
 #define FRL_HALVES(table, address, ...) \
-    {FRL_GATHERED_(table, address, halves, uint8_t, FRL_FIRST_(__VA_ARGS__), 2U), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_GATHERED_(table, address, halves, uint8_t, FRL_FIRST_(__VA_ARGS__), 2U), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, array of 16 pointers to bool): one register, bit 0 first. Here and in halves, a
  * NULL pointer reads as 0. */
 #define FRL_FLAGS(table, address, ...) \
-    {FRL_GATHERED_(table, address, flags, bool, FRL_FIRST_(__VA_ARGS__), 16U), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_GATHERED_(table, address, flags, bool, FRL_FIRST_(__VA_ARGS__), 16U), \
+     FRL_REST_(__VA_ARGS__))
 
 /* ---- Bits: FRL_COILS or FRL_DISCRETE ---- */
 
 /* (table, address, uint8_t array): eight to a byte, bit 0 first */
 #define FRL_BITS(table, address, ...) \
-    {FRL_ROW_(table, address, bits, BIT, uint8_t, FRL_FIRST_(__VA_ARGS__), \
-              (uint32_t)FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)) * 8U), FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bits, BIT, uint8_t, FRL_FIRST_(__VA_ARGS__), \
+              (uint32_t)FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)) * 8U), FRL_REST_(__VA_ARGS__))
 /* (table, address, uint8_t pointer, number of bits) */
 #define FRL_BITS_N(table, address, pointer, ...) \
-    {FRL_ROW_(table, address, bits, BIT, uint8_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bits, BIT, uint8_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, pointer to one bool) */
 #define FRL_BOOL(table, address, ...) \
-    {FRL_ROW_(table, address, bools, BIT, bool, FRL_FIRST_(__VA_ARGS__), 1U), FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bools, BIT, bool, FRL_FIRST_(__VA_ARGS__), 1U), FRL_REST_(__VA_ARGS__))
 /* (table, address, bool array) */
 #define FRL_BOOLS(table, address, ...) \
-    {FRL_ROW_(table, address, bools, BIT, bool, FRL_FIRST_(__VA_ARGS__), \
-              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__))), FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bools, BIT, bool, FRL_FIRST_(__VA_ARGS__), \
+              FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__))), FRL_REST_(__VA_ARGS__))
 /* (table, address, bool pointer, number of bits) */
 #define FRL_BOOLS_N(table, address, pointer, ...) \
-    {FRL_ROW_(table, address, bools, BIT, bool, pointer, FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, bools, BIT, bool, pointer, FRL_FIRST_(__VA_ARGS__)), \
+     FRL_REST_(__VA_ARGS__))
 
 /* (table, address, uint16_t pointer, number of bits): the bits of registers, from bit 0 of the first */
 #define FRL_REGISTER_BITS(table, address, pointer, ...) \
-    {FRL_ROW_(table, address, register_bits, BIT, uint16_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+    FRL_ENTRY_(FRL_ROW_(table, address, register_bits, BIT, uint16_t, pointer, FRL_FIRST_(__VA_ARGS__)), \
+     FRL_REST_(__VA_ARGS__))
 
 /* ---- Any table ---- */
 
 /* (table, address, number of registers or bits): reads as 0, and a write changes nothing */
 #define FRL_RESERVED(table, address, ...) \
-    {FRL_BLOCK_(table, address, frl_kind_reserved_, \
+    FRL_ENTRY_(FRL_BLOCK_(table, address, frl_kind_reserved_, \
                 (table) <= FRL_DISCRETE ? FRL_TYPE_BIT : FRL_TYPE_U16, NULL, \
-                FRL_FIRST_(__VA_ARGS__), FRL_ABCD), FRL_REST_(__VA_ARGS__)}
+                FRL_FIRST_(__VA_ARGS__), FRL_ABCD), FRL_REST_(__VA_ARGS__))
 
 /* (table, address, BIT | U16 .. F64, number of values, order, .hooks = ...): no storage; the hooks
  * give and take the values. One that before_read does not give reads as 0. */
 #define FRL_COMPUTED(table, address, T, values, ...) \
-    {FRL_BLOCK_(table, address, frl_kind_computed_, FRL_TYPE_##T, NULL, \
+    FRL_ENTRY_(FRL_BLOCK_(table, address, frl_kind_computed_, FRL_TYPE_##T, NULL, \
                 (uint32_t)(values) * FRL_TYPE_REGISTERS(FRL_TYPE_##T), FRL_FIRST_(__VA_ARGS__)), \
-     FRL_REST_(__VA_ARGS__)}
+     FRL_REST_(__VA_ARGS__))
 
 /* ---- Memory models. Four separate tables need no macro. ---- */
 
@@ -138,12 +138,15 @@ extern "C" {
 
 /* For .limits of a block at file scope: a write outside min..max, or of a NaN, gets exception 03.
  * `member` names the block's type as frl_value_t does: u16, i32, f32 and so on. */
-#define FRL_LIMITS(member, min, max) (&(const frl_limits_t)FRL_LIMITS_INIT(member, min, max))
+#define FRL_LIMITS(member, min, max) ((const frl_limits_t[]){FRL_LIMITS_INIT(member, min, max)})
 
-/* The same as the initialiser of a frl_limits_t, for C++ or to share it between blocks. */
+/* The same as the initialiser of a frl_limits_t, to share it between blocks or keep it in flash. */
 #define FRL_LIMITS_INIT(member, min, max) {frl_check_limits_, {.member = (min)}, {.member = (max)}}
 
 /* ---- private ---- */
+
+/* Its arguments are split at their commas only here, once FRL_BLOCK_() has been expanded. */
+#define FRL_ENTRY_(...) FRL_INIT(frl_block_t, __VA_ARGS__)
 
 /* A block that is empty or runs past 65535 gets table 0, which frl_map_check() refuses. */
 #define FRL_BLOCK_(table_, address, kind, type_, data, count, order_) \

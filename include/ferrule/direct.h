@@ -37,16 +37,15 @@ typedef struct {
 /* What the interrupts and the poll share. src/link/direct.c says who writes what, and when. */
 typedef struct {
     /* private */
-    volatile uint8_t user;
-    volatile bool has_frame;
+    volatile uint8_t state;
     volatile bool is_overtaken;
-    volatile bool expects_frame;
     uint8_t own_unit;  /* frames for others are skipped; 0 to keep all */
     uint8_t held_unit; /* a frame with this unit is not given up for the next one */
-    volatile uint16_t count;
+    uint16_t count;
     uint16_t sent;
     volatile uint32_t heard_us;
     uint32_t silence_us;
+    uint32_t pause_us;
     const frl_direct_config_t *config;
     uint8_t frame[FRL_MAX_RTU_FRAME];
 } frl_direct_t;
@@ -90,6 +89,7 @@ typedef struct {
     frl_request_t *request;
     uint32_t hold_since_us;
     uint32_t hold_us;
+    uint32_t seen_us; /* when the last byte came, as of the latest look */
     bool hold_is_new;
 
     frl_direct_t line; /* for the interrupts */

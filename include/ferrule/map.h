@@ -78,7 +78,7 @@ struct frl_block {
     uint8_t type;   /* frl_type_t */
     uint8_t order;  /* frl_order_t */
 
-    /* Options, to be named at the end of a block's macro; in C++, in this order. */
+    /* Options, to be named at the end of a block's macro. */
     uint8_t access; /* frl_permission_t */
     const char *name;
     const frl_hooks_t *hooks;
@@ -96,14 +96,19 @@ struct frl_map {
     void (*lock)(void *context, bool locked);
     void *context;
     bool partial_reads; /* allow a read of part of a value; otherwise exception 02 */
+    /* FRL_FLASH_ bits: which of its tables are FRL_FLASH. On AVR, a hook then gets a copy of its
+     * block, and a block that a function below returns cannot be read as plain memory. */
+    uint8_t in_flash;
 };
 
+#define FRL_FLASH_BLOCKS 0x01U
+#define FRL_FLASH_HOOKS 0x02U  /* those of every block */
+#define FRL_FLASH_LIMITS 0x04U /* those of every block, each made with FRL_LIMITS_INIT() */
+
 /* FRL_MAP(array of blocks, options...) */
-#define FRL_MAP(...)                                                                      \
-    {                                                                                     \
-        .blocks = FRL_FIRST_(__VA_ARGS__), .count = FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)), \
-        FRL_REST_(__VA_ARGS__)                                                            \
-    }
+#define FRL_MAP(...)                                       \
+    FRL_INIT(frl_map_t, .blocks = FRL_FIRST_(__VA_ARGS__), \
+             .count = FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)), FRL_REST_(__VA_ARGS__))
 
 /* Returns the first block that is out of order, overlaps the one before, runs past address 65535
  * or does not suit its table; NULL if the map is good. frl_server_init() makes this check. */

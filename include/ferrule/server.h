@@ -34,14 +34,13 @@ typedef struct frl_functions {
     const frl_function_t *list;
     size_t count;
     const struct frl_functions *base; /* searched after `list`; may be NULL */
+    bool in_flash;                    /* `list` is FRL_FLASH */
 } frl_functions_t;
 
 /* FRL_FUNCTIONS(array of frl_function_t, options...) */
-#define FRL_FUNCTIONS(...)                                                              \
-    {                                                                                   \
-        .list = FRL_FIRST_(__VA_ARGS__), .count = FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)), \
-        FRL_REST_(__VA_ARGS__)                                                          \
-    }
+#define FRL_FUNCTIONS(...)                                     \
+    FRL_INIT(frl_functions_t, .list = FRL_FIRST_(__VA_ARGS__), \
+             .count = FRL_LENGTH_(FRL_FIRST_(__VA_ARGS__)), FRL_REST_(__VA_ARGS__))
 
 /* Functions 1-6, 15 and 16. */
 extern const frl_functions_t frl_basic_functions;
@@ -132,9 +131,12 @@ struct frl_server_config {
     /* Judges each request first. Default: that of the link's first unit; if none, all may do all.
      */
     const frl_authorizer_t *authorizer;
+    bool reserved_units; /* allow `unit` to be 248..255 */
 };
 
 typedef struct frl_diagnostics frl_diagnostics_t;
+
+typedef struct frl_addon_ frl_addon_t_;
 
 typedef struct {
     /* Read only: the requests that were for this server (it wraps), and how the last one ended. */
@@ -146,7 +148,16 @@ typedef struct {
     const frl_server_config_t *config;
     frl_link_t *link;
     frl_diagnostics_t *diagnostics;
+    frl_addon_t_ *addon;
 } frl_server_t;
+
+/* What a server polls through while it has a change or pending replies, so that other firmware
+ * links neither. */
+struct frl_addon_ {
+    /* private */
+    uint32_t (*poll)(frl_server_t *server, frl_addon_t_ *addon, uint32_t now_us);
+    bool (*owes_reply)(const frl_server_t *server, const frl_addon_t_ *addon);
+};
 
 /* Returns FRL_ERR_ARGUMENT for a bad unit, no functions, or a bad map (see frl_map_check()).
  * `link` is NULL for a server that is only handed frames. Servers may share a configuration. */
@@ -155,6 +166,31 @@ frl_status_t frl_server_init(frl_server_t *server, const frl_server_config_t *co
 
 /* Receives, and answers at most one request. */
 uint32_t frl_server_poll(frl_server_t *server, uint32_t now_us);
+
+/* The memory for frl_server_change(): one for each server, and for as long as that is used. */
+typedef struct {
+    frl_addon_t_ addon_;
+
+    /* Read only: FRL_PENDING until the change is made, and then FRL_OK; or what the port's
+     * set_line() said, and then nothing has changed. Store new settings only after FRL_OK. */
+    frl_status_t status;
+
+    /* private */
+    uint8_t unit;
+    bool changes_line;
+    frl_line_t line;
+    frl_addon_t_ *inner;
+    frl_server_config_t config;
+} frl_change_t;
+
+/* Changes the first unit, the line, or both, in the first poll after any reply has left. So a hook
+ * may call it. The counters go on. `unit` 0 and `line` NULL mean no change, and `line` is copied;
+ * so is the server's configuration, if the unit changes.
+ *
+ * Returns FRL_ERR_ARGUMENT for what an init would refuse, and FRL_ERR_UNSUPPORTED for a server with
+ * no link, or for a `line` where the link is not on a UART. */
+frl_status_t frl_server_change(frl_server_t *server, frl_change_t *change, uint8_t unit,
+                               const frl_line_t *line);
 
 /* For whoever has framing of their own. Each writes the reply over the request and returns its
  * length, or 0 if there is none to send. The buffer has room for the longest of its kind:
@@ -172,6 +208,8 @@ struct frl_diagnostics {
 
     /* private */
     frl_exception_t (*serve)(frl_server_t *server, frl_call_t *call);
+    void (*note_outcome)(frl_diagnostics_t *diagnostics, const frl_call_t *call, uint8_t function,
+                         frl_exception_t exception);
     const frl_link_t *seen_link;
     frl_link_counters_t seen;
     uint16_t counters[FRL_DIAG_OVERRUNS - FRL_DIAG_BUS_MESSAGES + 1];

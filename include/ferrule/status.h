@@ -7,11 +7,13 @@
  *            and values to enums. So initialise by field name, give each switch a default, and
  *            compile everything against the same headers.
  * Private    Struct fields under "private", and names that end in an underscore, are not API.
- * Waiting    No call waits, except frl_client_run(). A poll function takes the time and returns
- *            how many microseconds may pass before the next call if no byte arrives.
- * Threads    An object, with those that it is joined to, belongs to one thread at a time. Only the
- *            ring (ring.h) may be shared with an interrupt. Callbacks run inside the poll call,
- *            and must not call it again.
+ * Waiting    No call waits, except frl_client_run() and frl_shared_run(). A poll function takes the
+ *            time and returns how many microseconds may pass before the next call if no byte
+ *            arrives.
+ * Threads    An object, with those that it is joined to, belongs to one thread at a time; see
+ *            shared_client.h for a client of several. Only a ring (ring.h) and a direct line
+ *            (direct.h) may be shared with an interrupt. Callbacks run inside the poll call, and
+ *            must not call it again.
  */
 #ifndef FRL_STATUS_H
 #define FRL_STATUS_H
@@ -24,6 +26,31 @@
 #if (defined(__CHAR_BIT__) && __CHAR_BIT__ != 8) || (!defined(__cplusplus) && !defined(UINT8_MAX))
 #error \
     "Ferrule needs a char of 8 bits. This target, like TI's C2000 and many DSPs, has a wider one."
+#endif
+
+/* On AVR even const tables are copied to RAM, unless their name is followed by FRL_FLASH. Whatever
+ * points to such a table must then say so: see `in_flash` in map.h. Elsewhere it changes nothing.
+ */
+#if defined(__AVR__) && defined(__GNUC__) && !defined(__clang__) && !defined(__AVR_TINY__)
+#define FRL_FLASH __attribute__((__progmem__))
+#define FRL_HAS_FLASH_SPACE_ 1
+#else
+#define FRL_FLASH
+#define FRL_HAS_FLASH_SPACE_ 0
+#endif
+
+/* Initialises a struct by field names, in any order and with any left out, in C and in C++ alike:
+ *
+ *     static const frl_link_config_t config = FRL_INIT(frl_link_config_t, .line.baud = 9600);
+ *
+ * C can do with braces. In C++ it is there for frl_hooks_t and the configurations of links,
+ * servers, clients and direct lines, with up to 12 fields. */
+#if defined(__cplusplus) && __cplusplus >= 201103L
+#include "private/cxx_init.h"
+#else
+/* clang-format off */
+#define FRL_INIT(type, ...) {__VA_ARGS__}
+/* clang-format on */
 #endif
 
 #ifdef __cplusplus

@@ -13,6 +13,7 @@ frl_status_t frl_direct_client_init(frl_direct_client_t *client, const frl_direc
     /* Whether a frame is under way shows only after a silence's time. */
     client->hold_us = 0;
     client->hold_is_new = true;
+    client->seen_us = 0;
     return frl_direct_open_(&client->line, config, 0);
 }
 
@@ -57,6 +58,19 @@ void frl_direct_client_cancel(frl_direct_client_t *client, frl_request_t *reques
     }
 }
 
+/* How much longer the line must stay quiet. A byte's time may lie after `now_us`, if it came once
+ * the caller had read the clock. If it still does at the next look, the clock has wrapped. */
+static uint32_t pause_left_us(frl_direct_client_t *client, uint32_t pause_us, uint32_t now_us)
+{
+    const uint32_t seen_before_us = client->seen_us;
+    client->seen_us = frl_direct_heard_us_(&client->line);
+    const uint32_t left_us = frl_us_after_(now_us, client->seen_us + pause_us);
+    if (left_us <= pause_us) {
+        return left_us;
+    }
+    return client->seen_us != seen_before_us ? pause_us : 0U;
+}
+
 static uint32_t start(frl_direct_client_t *client, frl_request_t *request, uint32_t now_us)
 {
     frl_direct_t *line = &client->line;
@@ -65,15 +79,18 @@ static uint32_t start(frl_direct_client_t *client, frl_request_t *request, uint3
         request->since_us = now_us;
     }
     const uint32_t pause_us = frl_direct_pause_us_(line) + frl_ms_to_us_(request->pause_ms);
-    const uint32_t quiet_us = frl_direct_quiet_us_(line, now_us);
-    if (quiet_us < pause_us) {
+    const uint32_t wait_us = pause_left_us(client, pause_us, now_us);
+    if (wait_us > 0U) {
         /* Waiting out the pause is no fault: the line must still be in use when the time is up. */
-        const bool is_late =
-            frl_request_time_left_us_(request, client->config, now_us - quiet_us) == 0U;
-        return is_late ? conclude(client, FRL_ERR_BUSY) : pause_us - quiet_us;
+        const uint32_t used_us = now_us - (pause_us - wait_us);
+        return frl_request_time_left_us_(request, client->config, used_us) > 0U
+                   ? wait_us
+                   : conclude(client, FRL_ERR_BUSY);
     }
-    frl_direct_send_(line, frl_request_build_(request, frl_direct_seize_(line, request->unit)));
-    request->stage = FRL_STAGE_SENDING_;
+    frl_direct_claim_afresh_(line, client->seen_us, request->unit);
+    if (frl_direct_send_(line, frl_request_build_(request, frl_direct_unit_(line) + 1))) {
+        request->stage = FRL_STAGE_SENDING_;
+    }
     return 0;
 }
 
@@ -106,8 +123,10 @@ static uint32_t await_reply(frl_direct_client_t *client, frl_request_t *request,
 {
     frl_direct_t *line = &client->line;
     const uint32_t silence_us = frl_direct_silence_us_(line);
-    const uint32_t wait_us = frl_direct_claim_(line, silence_us, now_us);
+    const uint32_t wait_us =
+        frl_direct_has_frame_(line) ? pause_left_us(client, silence_us, now_us) : FRL_FOREVER;
     if (wait_us == 0U) {
+        frl_direct_claim_(line, client->seen_us);
         return take_reply(client, request);
     }
     const uint32_t late_us = wait_us != FRL_FOREVER ? LATE_SILENCES * silence_us : 0U;

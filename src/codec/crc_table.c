@@ -1,3 +1,4 @@
+#include "../core/core_internal.h"
 #include "ferrule/checksum.h"
 
 /* A CRC is linear, so a table's entry is the XOR of the entries for the bits of its index. */
@@ -16,14 +17,14 @@
 /* clang-format on */
 
 /* What the CRC's low byte turns into after one more byte has been shifted in, and after two. */
-static const uint16_t after_one_byte[256] =
+static const uint16_t after_one_byte[256] FRL_FLASH =
     TABLE(0xC0C1U, 0xC181U, 0xC301U, 0xC601U, 0xCC01U, 0xD801U, 0xF001U, 0xA001U);
-static const uint16_t after_two_bytes[256] =
+static const uint16_t after_two_bytes[256] FRL_FLASH =
     TABLE(0x9001U, 0x6001U, 0xC002U, 0xC007U, 0xC00DU, 0xC019U, 0xC031U, 0xC061U);
 
 static unsigned add_byte(unsigned crc, unsigned byte)
 {
-    return (crc >> 8) ^ after_one_byte[(uint8_t)(crc ^ byte)];
+    return (crc >> 8) ^ frl_flash_word_(&after_one_byte[(uint8_t)(crc ^ byte)]);
 }
 
 uint16_t frl_crc_table(const uint8_t *bytes, size_t count)
@@ -39,7 +40,8 @@ uint16_t frl_crc_table(const uint8_t *bytes, size_t count)
 #define ADD_PAIR(crc, pair)                                                              \
     do {                                                                                 \
         const uint16_t sum = (uint16_t)((crc) ^ ((pair)[0] | (unsigned)(pair)[1] << 8)); \
-        (crc) = (unsigned)after_two_bytes[(uint8_t)sum] ^ after_one_byte[sum >> 8];      \
+        (crc) = (unsigned)frl_flash_word_(&after_two_bytes[(uint8_t)sum]) ^              \
+                frl_flash_word_(&after_one_byte[sum >> 8]);                              \
     } while (0)
 
 uint16_t frl_crc_fast(const uint8_t *bytes, size_t count)

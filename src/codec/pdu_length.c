@@ -1,10 +1,11 @@
+#include "../core/core_internal.h"
 #include "pdu.h"
 
 /* Added to the length of a fixed part whose last byte counts the bytes that follow. */
 #define COUNTED 0x80U
 
 /* The length of each function's request and reply. */
-static const uint8_t lengths[][2] = {
+static const uint8_t lengths[][2] FRL_FLASH = {
     [FRL_FC_READ_COILS] = {5, 2 + COUNTED},
     [FRL_FC_READ_DISCRETE] = {5, 2 + COUNTED},
     [FRL_FC_READ_HOLDING] = {5, 2 + COUNTED},
@@ -53,7 +54,7 @@ size_t frl_pdu_length(const uint8_t *pdu, size_t count, bool is_reply)
         }
         return is_reply && function >= FRL_FC_EXCEPTION_BIT ? FRL_EXCEPTION_LENGTH_ : 0U;
     }
-    const unsigned entry = lengths[function][is_reply];
+    const unsigned entry = frl_flash_byte_(&lengths[function][is_reply]);
     if (entry >= COUNTED) {
         const size_t fixed = entry - COUNTED;
         return count < fixed ? fixed : fixed + pdu[fixed - 1U];

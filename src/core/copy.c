@@ -1,5 +1,7 @@
 #include "copy.h"
 
+#include "flash.h"
+
 /* The stores are volatile so that no compiler turns these loops back into library calls. */
 
 void frl_zero_(void *target, size_t count)
@@ -17,4 +19,14 @@ void frl_copy_(void *target, const void *source, size_t count)
     for (size_t i = 0; i < count; i++) {
         to[i] = from[i];
     }
+}
+
+void *frl_copy_flash_(void *target, const void *source, size_t count)
+{
+    uint8_t *to = target;
+    const uint8_t *from = source;
+    while (count-- > 0U) {
+        *to++ = frl_flash_byte_(from++);
+    }
+    return target;
 }

@@ -3,6 +3,7 @@
 #define FRL_CORE_INTERNAL_H
 
 #include "copy.h"
+#include "flash.h"
 #include "span.h"
 #include "words.h"
 

@@ -4,12 +4,6 @@
 
 #define DEFAULT_PERIOD_MS 10U
 
-static const frl_block_t *block_at(const frl_map_t *map, const frl_dp_point_t *point,
-                                   unsigned offset)
-{
-    return frl_map_find(map, (frl_table_t)point->table, (uint16_t)(point->address + offset));
-}
-
 /* A block of plain registers or bits can hold anything. Any other knows what it holds. */
 static bool is_plain(const frl_block_t *block)
 {
@@ -36,10 +30,13 @@ static const char *fault_in_map(const frl_map_t *map, const frl_dp_point_t *poin
                                                  : FRL_READ_ONLY;
 
     for (unsigned offset = 0; offset < frl_point_count_(point); offset++) {
-        const frl_block_t *block = block_at(map, point, offset);
-        if (block == NULL) {
+        const frl_block_t *stored =
+            frl_map_find(map, (frl_table_t)point->table, (uint16_t)(point->address + offset));
+        if (stored == NULL) {
             return "the map does not have its address";
         }
+        frl_block_t copy;
+        const frl_block_t *block = frl_map_block_(map, stored, &copy);
         if (!is_plain(block) && !is_value_of(block, point)) {
             return "the map has a value of another type there";
         }
@@ -81,8 +78,9 @@ static frl_order_t begin_access(frl_access_t *access, const frl_map_t *map,
     access->count = frl_point_count_(point);
     access->wire = wire;
     (void)frl_access_plan_(access, FRL_STEP_READ_);
-    return access->block->type == point->type ? frl_access_order_(access)
-                                              : (frl_order_t)point->order;
+    frl_block_t copy;
+    const frl_block_t *block = frl_map_block_(map, access->block, &copy);
+    return block->type == point->type ? frl_block_order_(map, block) : (frl_order_t)point->order;
 }
 
 static bool read_wire(const frl_access_t *access)

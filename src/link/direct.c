@@ -1,15 +1,15 @@
 /* The line under the direct server and client: one buffer, passed between the receive interrupt,
  * the poll and the send interrupt with no lock.
  *
- * `user` says who has the buffer, and only that one touches `frame` and `count`. The poll takes it
- * from the receiver by storing one byte, which no interrupt can split, and only then trusts what it
- * sees. A byte that comes while the receiver does not have the buffer is not stored. It only sets
- * `is_overtaken`, which tells the poll that the client has moved on. */
+ * `state` says who has the buffer, and only that one touches `frame` and `count`. The poll takes it
+ * from the receiver by storing one byte, which no interrupt can split, and then checks that no byte
+ * came just before. A byte that comes while the receiver does not have the buffer is not stored. It
+ * only sets `is_overtaken`, which tells the poll that the line is in use again.
+ *
+ * An 8-bit CPU may read a time that an interrupt is just changing. The poll then waits too long or
+ * too short for once, and the check after the claim sees that the time has changed. */
 #include "direct_line.h"
 #include "serial_times.h"
-
-/* A byte can come between the caller's look at the clock and the poll, and so lie in the future. */
-#define LONGEST_LEAD_US UINT32_C(0x10000)
 
 frl_status_t frl_direct_open_(frl_direct_t *line, const frl_direct_config_t *config,
                               uint8_t own_unit)
@@ -18,13 +18,13 @@ frl_status_t frl_direct_open_(frl_direct_t *line, const frl_direct_config_t *con
     if (config->set_sending == NULL || baud < FRL_MIN_BAUD) {
         return FRL_ERR_ARGUMENT;
     }
-    frl_direct_release_(line);
-    line->expects_frame = true;
+    line->state = FRL_DIRECT_OPEN_;
     line->own_unit = own_unit;
     line->held_unit = FRL_BROADCAST;
     line->heard_us = 0;
-    line->silence_us = frl_silence_us_(baud);
     line->config = config;
+    line->silence_us = frl_silence_us_(baud);
+    line->pause_us = line->silence_us + frl_ms_to_us_(config->delay_ms);
     return FRL_OK;
 }
 
@@ -32,48 +32,66 @@ frl_status_t frl_direct_open_(frl_direct_t *line, const frl_direct_config_t *con
 
 /* With one buffer, a new frame replaces one that the poll has not yet seen. That is right for a
  * request, which its client has given up. A broadcast or a reply would be lost, so they stay. */
-static bool holds_on(const frl_direct_t *line, bool starts_frame)
+static bool must_hold(const frl_direct_t *line)
 {
-    return line->is_overtaken ||
-           (starts_frame && line->frame[0] == line->held_unit && line->count >= FRL_MIN_RTU_FRAME_);
+    return line->frame[0] == line->held_unit && line->count >= FRL_MIN_RTU_FRAME_;
+}
+
+/* A stray byte may stand before anybody's frame. */
+static bool may_be_own(const frl_direct_t *line, uint8_t first_byte)
+{
+    return first_byte == line->own_unit || line->own_unit == 0U || frl_is_stray_(first_byte);
+}
+
+/* For a byte that does not go on with the frame being stored. Returns whether it starts one. */
+static bool starts_frame(frl_direct_t *line, unsigned state, uint8_t byte)
+{
+    if (state == FRL_DIRECT_STORING_ && must_hold(line)) {
+        state = FRL_DIRECT_HELD_;
+        line->state = FRL_DIRECT_HELD_;
+    }
+    line->is_overtaken = state >= FRL_DIRECT_HELD_;
+    if (state >= FRL_DIRECT_HELD_) {
+        return false;
+    }
+    const bool is_wanted = may_be_own(line, byte);
+    line->state = is_wanted ? FRL_DIRECT_STORING_ : FRL_DIRECT_SKIPPING_;
+    line->count = 0;
+    return is_wanted;
 }
 
 void frl_direct_receive(frl_direct_t *line, uint8_t byte, unsigned errors, uint32_t now_us)
 {
-    const bool starts_frame = now_us - line->heard_us >= line->silence_us || line->expects_frame;
+    const uint32_t gap_us = now_us - line->heard_us;
+    const unsigned state = line->state;
     line->heard_us = now_us;
-    line->expects_frame = false;
-    if (!starts_frame && !line->has_frame) {
+    if (gap_us >= line->silence_us || state != FRL_DIRECT_STORING_) {
+        if ((state == FRL_DIRECT_SKIPPING_ && gap_us < line->silence_us) ||
+            !starts_frame(line, state, byte)) {
+            return;
+        }
+    }
+    /* A stray byte may come with an error. The CRC will tell. */
+    const size_t count = line->count;
+    if ((errors != 0U && !frl_is_stray_(byte)) || count == FRL_MAX_RTU_FRAME) {
+        line->state = FRL_DIRECT_SKIPPING_;
         return;
     }
-    if (line->user != FRL_DIRECT_RECEIVER_ || (line->has_frame && holds_on(line, starts_frame))) {
-        line->is_overtaken = true;
-        return;
-    }
-    size_t count = line->count;
-    bool is_kept = errors == 0U;
-    if (starts_frame) {
-        count = 0;
-        line->is_overtaken = false;
-        is_kept = is_kept && (byte == line->own_unit || line->own_unit == 0U);
-    }
-    /* A stray byte may come with an error, and before anybody's frame. The CRC will tell. */
-    is_kept = (is_kept || frl_is_stray_(byte)) && count < FRL_MAX_RTU_FRAME;
-    line->has_frame = is_kept;
-    if (is_kept) {
-        line->frame[count] = byte;
-        line->count = (uint16_t)(count + 1U);
-    }
+    line->frame[count] = byte;
+    line->count = (uint16_t)(count + 1U);
 }
 
 int frl_direct_next(frl_direct_t *line)
 {
-    if (line->user == FRL_DIRECT_SENDER_) {
-        if (line->sent < line->count) {
-            return line->frame[line->sent++];
+    if (line->state == FRL_DIRECT_SENDING_) {
+        const size_t sent = line->sent;
+        if (sent < line->count) {
+            line->sent = (uint16_t)(sent + 1U);
+            return line->frame[sent];
         }
         line->config->set_sending(line->config->context, false);
-        frl_direct_release_(line);
+        /* The other side may follow with no silence, but the tail of an echo must be skipped. */
+        line->state = line->is_overtaken ? FRL_DIRECT_SKIPPING_ : FRL_DIRECT_OPEN_;
     }
     return FRL_DIRECT_DONE;
 }
@@ -82,35 +100,7 @@ int frl_direct_next(frl_direct_t *line)
 
 bool frl_direct_is_sending(const frl_direct_t *line)
 {
-    return line->user == FRL_DIRECT_SENDER_;
-}
-
-uint32_t frl_direct_quiet_us_(const frl_direct_t *line, uint32_t now_us)
-{
-    /* An 8-bit CPU reads the time in pieces, and an interrupt may come between them. */
-    uint32_t heard_us;
-    do {
-        heard_us = line->heard_us;
-    } while (heard_us != line->heard_us);
-    return heard_us - now_us < LONGEST_LEAD_US ? 0U : now_us - heard_us;
-}
-
-uint32_t frl_direct_claim_(frl_direct_t *line, uint32_t pause_us, uint32_t now_us)
-{
-    if (line->user != FRL_DIRECT_RECEIVER_ || !line->has_frame) {
-        return FRL_FOREVER;
-    }
-    const uint32_t quiet_us = frl_direct_quiet_us_(line, now_us);
-    if (quiet_us < pause_us && !line->is_overtaken) {
-        return pause_us - quiet_us;
-    }
-    line->user = FRL_DIRECT_POLL_;
-    frl_keep_order_();
-    /* A byte may have slipped in since the look above. */
-    if (frl_direct_quiet_us_(line, now_us) != quiet_us) {
-        line->is_overtaken = true;
-    }
-    return 0;
+    return line->state == FRL_DIRECT_SENDING_;
 }
 
 static uint16_t crc_of(const frl_direct_t *line, size_t count)
@@ -122,7 +112,7 @@ static uint16_t crc_of(const frl_direct_t *line, size_t count)
 size_t frl_direct_check_(frl_direct_t *line, size_t (*rule)(const uint8_t *pdu, size_t count))
 {
     uint8_t *frame = line->frame;
-    size_t count = line->has_frame ? line->count : 0U;
+    size_t count = line->count;
     for (unsigned tries = 0; tries < 2U && count >= FRL_MIN_RTU_FRAME_; tries++) {
         size_t length = count - FRL_RTU_OVERHEAD_;
         if (length > 1U && frl_is_stray_(frame[count - 1U]) &&
@@ -140,22 +130,18 @@ size_t frl_direct_check_(frl_direct_t *line, size_t (*rule)(const uint8_t *pdu, 
     return 0;
 }
 
-void frl_direct_release_(frl_direct_t *line)
+bool frl_direct_send_(frl_direct_t *line, size_t pdu_length)
 {
-    frl_keep_order_();
-    line->has_frame = false;
-    line->user = FRL_DIRECT_RECEIVER_;
-    line->is_overtaken = false;
-}
-
-void frl_direct_send_(frl_direct_t *line, size_t pdu_length)
-{
+    const frl_direct_config_t *config = line->config;
     frl_put_crc_(line->frame + 1U + pdu_length, crc_of(line, 1U + pdu_length));
     line->count = (uint16_t)(pdu_length + FRL_RTU_OVERHEAD_);
     line->sent = 0;
-    /* The other side may follow with no silence. An echo undoes this, so its tail is skipped. */
-    line->expects_frame = true;
     frl_keep_order_();
-    line->user = FRL_DIRECT_SENDER_;
-    line->config->set_sending(line->config->context, true);
+    if (line->is_overtaken) {
+        frl_direct_release_(line);
+        return false;
+    }
+    line->state = FRL_DIRECT_SENDING_;
+    config->set_sending(config->context, true);
+    return true;
 }

@@ -6,34 +6,61 @@
 #include "../core/core_internal.h"
 #include "ferrule/direct.h"
 
-/* Who may touch the buffer: frl_direct_t.user. */
+/* frl_direct_t.state */
 enum {
-    FRL_DIRECT_RECEIVER_ = 0,
-    FRL_DIRECT_POLL_,
-    FRL_DIRECT_SENDER_
+    /* The receive interrupt has the buffer. */
+    FRL_DIRECT_SKIPPING_ = 0, /* until the next silence */
+    FRL_DIRECT_OPEN_,         /* the next byte starts a frame, however soon it comes */
+    FRL_DIRECT_STORING_,
+    /* It has not. */
+    FRL_DIRECT_HELD_, /* a frame waits for the poll, though another has come behind it */
+    FRL_DIRECT_CLAIMED_,
+    FRL_DIRECT_SENDING_
 };
 
 frl_status_t frl_direct_open_(frl_direct_t *line, const frl_direct_config_t *config,
                               uint8_t own_unit);
 
-/* How long it is since the last byte. */
-uint32_t frl_direct_quiet_us_(const frl_direct_t *line, uint32_t now_us);
+/* t3.5, and the silence before sending. */
+static inline uint32_t frl_direct_silence_us_(const frl_direct_t *line)
+{
+    return line->silence_us;
+}
 
-/* Takes the buffer, if it has a frame with `pause_us` of silence behind it, and returns 0.
- * Otherwise it returns how long to wait. */
-uint32_t frl_direct_claim_(frl_direct_t *line, uint32_t pause_us, uint32_t now_us);
+static inline uint32_t frl_direct_pause_us_(const frl_direct_t *line)
+{
+    return line->pause_us;
+}
 
-/* With the buffer claimed: rids the frame of a stray byte at either end, and returns the length of
- * its PDU if it is intact, or 0. `rule` says where a PDU should end. */
-size_t frl_direct_check_(frl_direct_t *line, size_t (*rule)(const uint8_t *pdu, size_t count));
-
-/* Each gives a claimed buffer up: to the receiver, or to the sender with a unit and PDU in it. */
-void frl_direct_release_(frl_direct_t *line);
-void frl_direct_send_(frl_direct_t *line, size_t pdu_length);
+/* When the last byte came. That may be after the caller has read the clock. */
+static inline uint32_t frl_direct_heard_us_(const frl_direct_t *line)
+{
+    return line->heard_us;
+}
 
 static inline bool frl_direct_has_frame_(const frl_direct_t *line)
 {
-    return line->has_frame;
+    const unsigned state = line->state;
+    return state == FRL_DIRECT_STORING_ || state == FRL_DIRECT_HELD_;
+}
+
+/* Takes the buffer, once the caller has found it silent for long enough since `heard_us`. */
+static inline void frl_direct_claim_(frl_direct_t *line, uint32_t heard_us)
+{
+    line->state = FRL_DIRECT_CLAIMED_;
+    frl_keep_order_();
+    if (line->heard_us != heard_us) {
+        line->is_overtaken = true; /* a byte has slipped in since the caller's look */
+    }
+}
+
+/* The same for a client that has no use for what the buffer holds, and is about to ask `unit`. */
+static inline void frl_direct_claim_afresh_(frl_direct_t *line, uint32_t heard_us, uint8_t unit)
+{
+    line->is_overtaken = false;
+    frl_direct_claim_(line, heard_us);
+    line->held_unit = unit;
+    line->frame[0] = unit;
 }
 
 /* Has a byte come since the claimed frame ended? */
@@ -48,32 +75,25 @@ static inline uint8_t *frl_direct_unit_(frl_direct_t *line)
     return line->frame;
 }
 
-/* For a claimed buffer that fails its check: is there more in it than a byte of noise? */
+/* With the buffer claimed: rids the frame of a stray byte at either end, and returns the length of
+ * its PDU if it is intact, or 0. `rule` says where a PDU should end. */
+size_t frl_direct_check_(frl_direct_t *line, size_t (*rule)(const uint8_t *pdu, size_t count));
+
+/* For a buffer that fails its check: is there more in it than a byte of noise? */
 static inline bool frl_direct_is_damaged_frame_(const frl_direct_t *line)
 {
     return line->count > 1U;
 }
 
-/* t3.5 */
-static inline uint32_t frl_direct_silence_us_(const frl_direct_t *line)
+/* Gives a claimed buffer back to the receiver. */
+static inline void frl_direct_release_(frl_direct_t *line)
 {
-    return line->silence_us;
-}
-
-/* The silence before sending. */
-static inline uint32_t frl_direct_pause_us_(const frl_direct_t *line)
-{
-    return line->silence_us + frl_ms_to_us_(line->config->delay_ms);
-}
-
-/* For a client: takes the buffer whatever it holds, to write a request to this unit into it. */
-static inline uint8_t *frl_direct_seize_(frl_direct_t *line, uint8_t unit)
-{
-    line->user = FRL_DIRECT_POLL_;
     frl_keep_order_();
-    line->held_unit = unit;
-    line->frame[0] = unit;
-    return line->frame + 1;
+    line->state = FRL_DIRECT_SKIPPING_;
 }
+
+/* Sends the unit and PDU that are in the claimed buffer, and returns true; or, if a byte has come
+ * since the claim, releases it. */
+bool frl_direct_send_(frl_direct_t *line, size_t pdu_length);
 
 #endif

@@ -9,13 +9,13 @@ static frl_type_t value_type(const frl_access_t *access)
     return type == FRL_TYPE_TEXT ? FRL_TYPE_U16 : type;
 }
 
-frl_order_t frl_access_order_(const frl_access_t *access)
+frl_order_t frl_block_order_(const frl_map_t *map, const frl_block_t *block)
 {
-    const frl_order_t order = (frl_order_t)access->block->order;
+    const frl_order_t order = (frl_order_t)block->order;
     if (order != FRL_MAP_ORDER) {
         return order;
     }
-    return access->map->order != NULL ? *access->map->order : FRL_ABCD;
+    return map->order != NULL ? *map->order : FRL_ABCD;
 }
 
 frl_exception_t frl_access_fit_(const frl_access_t *access, size_t width)

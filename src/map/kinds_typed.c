@@ -5,34 +5,30 @@
 
 #define FLAG_COUNT 16U
 
-/* Moves each value that the access covers between the wire and an array of `size` bytes each. */
-static void move_values(const frl_access_t *access, size_t size)
+/* Reads or writes the bytes that the access covers, in an array of values. */
+static void move_bytes(const frl_access_t *access, size_t flip)
 {
     uint8_t *variables = frl_access_data_(access);
-    const size_t end = frl_access_end(access);
-    for (size_t i = frl_access_begin(access); i != end; i++) {
-        frl_value_t value = {0};
-        if (access->step == FRL_STEP_READ_) {
-            memcpy(&value, variables + i * size, size);
-            frl_access_put(access, i, value);
-        } else {
-            value = frl_access_get(access, i);
-            memcpy(variables + i * size, &value, size);
-        }
+    uint8_t *wire = access->wire;
+    size_t at = 2U * frl_access_offset_(access);
+    const size_t end = at + (size_t)2 * access->count;
+    if (access->step == FRL_STEP_READ_) {
+        do {
+            *wire++ = variables[at ^ flip];
+        } while (++at != end);
+    } else if (access->step == FRL_STEP_WRITE_) {
+        do {
+            variables[at ^ flip] = *wire++;
+        } while (++at != end);
     }
-}
-
-static bool is_transfer(const frl_access_t *access)
-{
-    return access->step == FRL_STEP_READ_ || access->step == FRL_STEP_WRITE_;
 }
 
 frl_exception_t frl_kind_values_(const frl_access_t *access)
 {
-    const size_t size = frl_type_size_((frl_type_t)access->block->type);
+    const size_t size = (size_t)2 << frl_type_shift_((frl_type_t)access->block->type);
     const frl_exception_t exception = frl_access_fit_(access, size / 2U);
-    if (exception == FRL_EX_NONE && is_transfer(access)) {
-        move_values(access, size);
+    if (exception == FRL_EX_NONE) {
+        move_bytes(access, frl_wire_flip_(size, frl_access_order_(access)) ^ frl_host_flip_(size));
     }
     return exception;
 }
@@ -44,18 +40,7 @@ frl_exception_t frl_kind_text_(const frl_access_t *access)
     if (!is_whole && frl_access_needs_whole_(access)) {
         return FRL_EX_ADDRESS;
     }
-    if (!is_transfer(access)) {
-        return FRL_EX_NONE;
-    }
-    char *text = (char *)frl_access_data_(access) + 2U * frl_access_offset_(access);
-    uint8_t *wire = access->wire;
-    for (size_t at = 0; at < (size_t)2 * access->count; at += 2U) {
-        if (access->step == FRL_STEP_READ_) {
-            frl_value_encode(wire + at, text + at, FRL_TYPE_TEXT, frl_access_order_(access));
-        } else {
-            frl_value_decode(text + at, wire + at, FRL_TYPE_TEXT, frl_access_order_(access));
-        }
-    }
+    move_bytes(access, frl_wire_flip_(2, frl_access_order_(access)));
     return FRL_EX_NONE;
 }
 

@@ -17,10 +17,12 @@ static bool suits_its_table(const frl_block_t *block)
 const frl_block_t *frl_map_check(const frl_map_t *map)
 {
     uint32_t first_free = place(FRL_COILS, 0);
-    const frl_block_t *block = map->blocks;
-    for (size_t left = map->count; left > 0U; left--, block++) {
+    const frl_block_t *stored = map->blocks;
+    for (size_t left = map->count; left > 0U; left--, stored++) {
+        frl_block_t copy;
+        const frl_block_t *block = frl_map_block_(map, stored, &copy);
         if (!suits_its_table(block) || place(block->table, block->first) < first_free) {
-            return block;
+            return stored;
         }
         first_free = place(block->table, block->last) + 1U;
     }

@@ -2,6 +2,7 @@
 #ifndef FRL_MAP_INTERNAL_H
 #define FRL_MAP_INTERNAL_H
 
+#include "../core/core_internal.h"
 #include "ferrule/blocks.h"
 #include "transfer.h"
 
@@ -15,6 +16,23 @@ typedef enum {
     FRL_STEP_WRITE_,
     FRL_STEP_AFTER_
 } frl_step_t_;
+
+/* From a hook that has said "pending". The other blocks are still asked, as any may refuse. */
+#define FRL_EX_PENDING_ 0xFFU
+
+static inline bool frl_map_has_in_flash_(const frl_map_t *map, unsigned parts)
+{
+    return FRL_HAS_FLASH_SPACE_ && (map->in_flash & parts) != 0U;
+}
+
+/* A block of the map, to be read: itself, or `*copy` if it is in flash. */
+static inline const frl_block_t *frl_map_block_(const frl_map_t *map, const frl_block_t *stored,
+                                                frl_block_t *copy)
+{
+    return frl_map_has_in_flash_(map, FRL_FLASH_BLOCKS)
+               ? frl_copy_flash_(copy, stored, sizeof *copy)
+               : stored;
+}
 
 /* Begins to describe a whole request. The caller adds `count`, at least 1, and `wire`. */
 static inline void frl_access_init_(frl_access_t *access, const frl_map_t *map, unsigned table,
@@ -31,13 +49,15 @@ static inline const frl_block_t *frl_map_search_(const frl_map_t *map, unsigned 
 {
     const frl_block_t *blocks = map->blocks;
     for (size_t count = map->count; count > 0U; count /= 2U) {
-        const frl_block_t *middle = &blocks[count / 2U];
+        frl_block_t copy;
+        const frl_block_t *stored = &blocks[count / 2U];
+        const frl_block_t *middle = frl_map_block_(map, stored, &copy);
         const bool is_table = middle->table == table;
         if (is_table ? middle->last < address : middle->table < table) {
-            blocks = middle + 1;
+            blocks = stored + 1;
             count--;
         } else if (is_table && middle->first <= address) {
-            return middle;
+            return stored;
         }
     }
     return NULL;
@@ -88,7 +108,12 @@ static inline size_t frl_access_offset_(const frl_access_t *access)
 }
 
 /* The block's order, with FRL_MAP_ORDER looked up. */
-frl_order_t frl_access_order_(const frl_access_t *access);
+frl_order_t frl_block_order_(const frl_map_t *map, const frl_block_t *block);
+
+static inline frl_order_t frl_access_order_(const frl_access_t *access)
+{
+    return frl_block_order_(access->map, access->block);
+}
 
 /* Refuses part of a value that is `width` registers wide, a power of two. */
 frl_exception_t frl_access_fit_(const frl_access_t *access, size_t width);

@@ -1,5 +1,4 @@
 /* Taking a request across its blocks, step by step. */
-#include "../core/core_internal.h"
 #include "map_internal.h"
 
 /* Which of a block's hooks runs in this step; NULL for none. */
@@ -43,8 +42,32 @@ static frl_exception_t visit(const frl_access_t *part)
     return exception != FRL_EX_NONE ? exception : block->kind_(part);
 }
 
-/* Moves on to the next block, and returns whether that carries on where the last one ended. */
-static bool advance(frl_access_t *part)
+/* Room for a block that is in flash, with what it points to. */
+typedef struct {
+    frl_block_t block;
+    frl_hooks_t hooks;
+    frl_limits_t limits;
+} block_copy_t;
+
+static const frl_block_t *load_block(const frl_map_t *map, const frl_block_t *stored,
+                                     block_copy_t *copy)
+{
+    if (!frl_map_has_in_flash_(map, ~0U)) {
+        return stored;
+    }
+    frl_block_t *block = &copy->block;
+    frl_copy_(block, frl_map_block_(map, stored, block), sizeof *block);
+    if (block->hooks != NULL && frl_map_has_in_flash_(map, FRL_FLASH_HOOKS)) {
+        block->hooks = frl_copy_flash_(&copy->hooks, block->hooks, sizeof copy->hooks);
+    }
+    if (block->limits != NULL && frl_map_has_in_flash_(map, FRL_FLASH_LIMITS)) {
+        block->limits = frl_copy_flash_(&copy->limits, block->limits, sizeof copy->limits);
+    }
+    return block;
+}
+
+/* Moves on past the part that has been visited. */
+static void advance(frl_access_t *part)
 {
     if (part->table <= FRL_DISCRETE) {
         part->position = (uint16_t)(part->position + part->count);
@@ -52,18 +75,19 @@ static bool advance(frl_access_t *part)
         part->wire += (size_t)2 * part->count;
     }
     part->address = (uint16_t)(part->address + part->count);
-    const frl_block_t *next = ++part->block;
-    return next != part->map->blocks + part->map->count && next->first == part->address &&
-           next->table == part->table;
 }
 
 frl_exception_t frl_access_step_(const frl_access_t *request, frl_step_t_ step)
 {
-    if (request->block == NULL) {
+    const frl_block_t *stored = request->block;
+    if (stored == NULL) {
         return FRL_EX_ADDRESS;
     }
+    block_copy_t copy;
     frl_access_t part = *request;
     part.step = (uint8_t)step;
+    part.block = load_block(part.map, stored, &copy);
+    frl_exception_t verdict = FRL_EX_NONE;
     size_t left = part.count;
     do {
         const size_t held_past_first = (size_t)part.block->last - part.address;
@@ -71,10 +95,18 @@ frl_exception_t frl_access_step_(const frl_access_t *request, frl_step_t_ step)
         part.count = (uint16_t)count;
         left -= count;
         const frl_exception_t exception = visit(&part);
-        if (exception != FRL_EX_NONE || left == 0U) {
-            return exception;
+        if (exception != FRL_EX_NONE) {
+            verdict = exception;
         }
-    } while (advance(&part));
+        if (left == 0U || (exception != FRL_EX_NONE && exception != FRL_EX_PENDING_)) {
+            return verdict;
+        }
+        advance(&part);
+        if (++stored == part.map->blocks + part.map->count) {
+            break;
+        }
+        part.block = load_block(part.map, stored, &copy);
+    } while (part.block->first == part.address && part.block->table == part.table);
     return FRL_EX_ADDRESS;
 }
 
@@ -96,9 +128,9 @@ frl_access_fn frl_access_plan_(frl_access_t *request, frl_step_t_ step)
     const frl_block_t *block = frl_map_search_(request->map, request->table, request->address);
     request->block = block;
     /* Within one block that has no rules there is nobody else to ask, so one step is enough. */
-    const bool is_simple = block != NULL && block->access == FRL_READ_WRITE &&
-                           block->hooks == NULL && block->limits == NULL &&
-                           request->map->lock == NULL &&
+    const bool is_simple = block != NULL && !frl_map_has_in_flash_(request->map, ~0U) &&
+                           block->access == FRL_READ_WRITE && block->hooks == NULL &&
+                           block->limits == NULL && request->map->lock == NULL &&
                            request->count - 1U <= (unsigned)block->last - request->address;
     return is_simple ? block->kind_ : run_all_steps;
 }

@@ -28,6 +28,16 @@ static inline void frl_registers_from_wire_(uint16_t *registers, const uint8_t *
     } while (++registers != end);
 }
 
+/* Every byte order, the CPU's too, is a permutation that XORs a byte's index with a constant: byte
+ * `i` of a value of 2, 4 or 8 bytes, counted from the most significant, lies at `i ^ flip`. */
+size_t frl_wire_flip_(size_t size, frl_order_t order);
+
+static inline size_t frl_host_flip_(size_t size)
+{
+    const uint16_t one = 1;
+    return *(const uint8_t *)&one == 1U ? size - 1U : 0U;
+}
+
 /* The size of a type's C variable; for text, of the two characters in a register. */
 size_t frl_type_size_(frl_type_t type);
 

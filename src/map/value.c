@@ -6,7 +6,10 @@
 
 unsigned frl_type_shift_(frl_type_t type)
 {
-    return FRL_TYPE_REGISTERS(type) / 2U;
+    if (type <= FRL_TYPE_I64) {
+        return (unsigned)type / 2U; /* they come in pairs of 16, 32 and 64 bits */
+    }
+    return type <= FRL_TYPE_F64 ? (unsigned)type - FRL_TYPE_I64 : 0U;
 }
 
 size_t frl_type_size_(frl_type_t type)
@@ -20,24 +23,18 @@ size_t frl_type_size_(frl_type_t type)
     return (size_t)2 << frl_type_shift_(type);
 }
 
-static bool is_host_little_endian(void)
+size_t frl_wire_flip_(size_t size, frl_order_t order)
 {
-    const uint16_t one = 1;
-    return *(const uint8_t *)&one == 1U;
+    const size_t of_registers = ((unsigned)order & LOW_REGISTER_FIRST) != 0U ? size - 2U : 0U;
+    return ((unsigned)order & LOW_BYTE_FIRST) != 0U ? of_registers ^ 1U : of_registers;
 }
 
-/* Every order is a permutation that XORs a byte's index with a constant, and so is the host's.
- * One copy therefore serves both directions. */
+/* One copy serves both directions. */
 static void reorder(uint8_t *target, const uint8_t *source, frl_type_t type, frl_order_t order)
 {
     const size_t size = frl_type_size_(type);
-    size_t flip = type != FRL_TYPE_TEXT && is_host_little_endian() ? size - 1U : 0U;
-    if (((unsigned)order & LOW_REGISTER_FIRST) != 0U) {
-        flip ^= size - 2U;
-    }
-    if (((unsigned)order & LOW_BYTE_FIRST) != 0U) {
-        flip ^= 1U;
-    }
+    const size_t flip =
+        frl_wire_flip_(size, order) ^ (type != FRL_TYPE_TEXT ? frl_host_flip_(size) : 0U);
     for (size_t i = 0; i < size; i++) {
         target[i] = source[i ^ flip];
     }

@@ -1,6 +1,5 @@
 /* Asking the application's authorizer about a request. */
 #include "../core/core_internal.h"
-#include "../link/link_internal.h"
 #include "server_internal.h"
 
 bool frl_authorize_(const frl_authorizer_t *authorizer, frl_link_t *link, uint8_t unit,

@@ -1,5 +1,4 @@
 /* The server on a direct line. */
-#include "../link/link_internal.h"
 #include "server_internal.h"
 
 #define DEFAULT_MAX_AGE_MS 250U
@@ -24,12 +23,10 @@ static size_t request_length(const uint8_t *pdu, size_t count)
     return is_counted && count >= WRITE_HEADER ? WRITE_HEADER + pdu[WRITE_HEADER - 1U] : 0U;
 }
 
-static bool is_given_up(const frl_direct_t *line, uint32_t pause_us, uint32_t now_us)
+static bool is_too_old(const frl_direct_t *line, uint32_t waited_us)
 {
     const uint16_t max_age_ms = line->config->max_age_ms;
-    const uint32_t limit_us = frl_ms_to_us_(max_age_ms != 0U ? max_age_ms : DEFAULT_MAX_AGE_MS);
-    return frl_direct_quiet_us_(line, now_us) > pause_us + limit_us ||
-           frl_direct_is_overtaken_(line);
+    return waited_us > frl_ms_to_us_(max_age_ms != 0U ? max_age_ms : DEFAULT_MAX_AGE_MS);
 }
 
 uint32_t frl_direct_server_poll(frl_direct_server_t *direct, uint32_t now_us)
@@ -38,19 +35,22 @@ uint32_t frl_direct_server_poll(frl_direct_server_t *direct, uint32_t now_us)
     if (!frl_direct_has_frame_(line)) {
         return FRL_FOREVER;
     }
-    const uint32_t pause_us = frl_direct_pause_us_(line);
-    const uint32_t wait_us = frl_direct_claim_(line, pause_us, now_us);
+    const uint32_t heard_us = frl_direct_heard_us_(line);
+    const uint32_t due_us = heard_us + frl_direct_pause_us_(line);
+    const uint32_t wait_us = frl_us_after_(now_us, due_us);
     if (wait_us > 0U) {
         return wait_us;
     }
+    frl_direct_claim_(line, heard_us);
     uint8_t *unit = frl_direct_unit_(line);
     size_t length = frl_direct_check_(line, request_length);
-    if (*unit != FRL_BROADCAST && is_given_up(line, pause_us, now_us)) {
+    if (*unit != FRL_BROADCAST &&
+        (frl_direct_is_overtaken_(line) || is_too_old(line, now_us - due_us))) {
         length = 0;
     }
     length = frl_server_answer_pdu(direct->server, *unit, unit + 1, length);
-    if (length > 0U && !frl_direct_is_overtaken_(line)) {
-        frl_direct_send_(line, length);
+    if (length > 0U) {
+        (void)frl_direct_send_(line, length);
     } else {
         frl_direct_release_(line);
     }

@@ -1,6 +1,5 @@
 /* Serving functions 8, 11 and 12. They need to see every request, so they wrap the others. */
 #include "../core/core_internal.h"
-#include "../link/link_internal.h"
 #include "server_internal.h"
 
 #define CLEAR_LOG 0xFF00U
@@ -87,7 +86,8 @@ static unsigned exception_event(frl_exception_t exception)
 static bool is_event(const frl_call_t *call, uint8_t function)
 {
     if (call->is_broadcast) {
-        const frl_function_t *entry = frl_server_function_(call);
+        frl_function_t copy;
+        const frl_function_t *entry = frl_server_function_(call, &copy);
         return entry != NULL && entry->runs_on_broadcast;
     }
     return function != FRL_FC_EVENT_COUNTER && function != FRL_FC_EVENT_LOG;
@@ -183,7 +183,7 @@ static frl_exception_t answer_events(frl_diagnostics_t *diagnostics, frl_call_t 
     if (call->length != 1U) {
         return FRL_EX_VALUE;
     }
-    /* The status word is 0: no request is ever still running when the next one is read. */
+    /* The status word is 0: it tells of program commands, and Ferrule has none. */
     if (pdu[0] == FRL_FC_EVENT_COUNTER) {
         frl_put_u16(pdu + 1, 0);
         frl_put_u16(pdu + 3, diagnostics->event_counter);
@@ -230,7 +230,9 @@ static frl_exception_t serve(frl_server_t *server, frl_call_t *call)
         call->length = 0;
     } else {
         exception = answer(server, call);
-        note_outcome(diagnostics, call, function, exception);
+        if (exception != FRL_EX_PENDING_ || server->addon == NULL) {
+            note_outcome(diagnostics, call, function, exception);
+        }
     }
 
     /* These come last, so that they leave no count of themselves. */
@@ -247,6 +249,7 @@ void frl_server_add_diagnostics(frl_server_t *server, frl_diagnostics_t *diagnos
 {
     server->diagnostics = diagnostics;
     diagnostics->serve = serve;
+    diagnostics->note_outcome = note_outcome;
     diagnostics->seen_link = server->link;
     if (server->link != NULL) {
         diagnostics->seen = server->link->counters;

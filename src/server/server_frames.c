@@ -26,7 +26,7 @@ size_t frl_server_answer_tcp(frl_server_t *server, uint8_t *frame, size_t length
         return 0;
     }
     const size_t reply =
-        frl_server_answer_direct_(server, frame + FRL_MBAP_UNIT_AT_, length - header);
+        frl_server_answer_mbap_(server, frame + FRL_MBAP_UNIT_AT_, length - header);
     if (reply == 0U) {
         return 0;
     }

@@ -72,7 +72,7 @@ static void requests_go_one_at_a_time_and_t35_apart(void **state)
         assert_in_range(bus.station.released_us - bus.sent_end_us, 0, 2);
         assert_int_equal(frl_direct_client_submit(&direct.client, &second), FRL_ERR_BUSY);
         bus_hear(A);
-        const uint32_t end_us = bus_now_us() + pause_ms * 1000U;
+        const uint32_t end_us = bus_now_us() + pause_ms * UINT32_C(1000);
         assert_in_range(await_driver(true) - end_us, T35_US - 1, T35_US + 2);
         await_driver(false);
         bus_hear(A2);

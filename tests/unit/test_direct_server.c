@@ -26,7 +26,7 @@ static void the_driver_is_on_from_t35_or_the_delay_until_the_last_stop_bit(void 
     for (uint16_t delay_ms = 0; delay_ms <= 300; delay_ms += 300) {
         direct_start_server((bus_setup_t){0}, (frl_direct_config_t){.delay_ms = delay_ms});
         bus_hear(Q);
-        bus_wait_us(T35_US + delay_ms * 1000U - 2);
+        bus_wait_us(T35_US + delay_ms * UINT32_C(1000) - 2);
         assert_false(bus.station.is_driving || frl_direct_is_sending(direct.line));
         bus_wait_us(4);
         assert_true(bus.station.is_driving && frl_direct_is_sending(direct.line));

@@ -16,11 +16,15 @@ ram_end := 0xFFFE
 small_part.elf small_part.log: ram_end := 0x9FF
 
 library := $(notdir $(wildcard $(root)/src/*/*.c $(root)/ports/sim/*.c $(root)/ports/vpc3/*.c))
-support := testing.o streams.o answers.o bus.o socket_pair.o decoding.o device_testing.o \
+support := testing.o direct_bus.o streams.o answers.o bus.o socket_pair.o decoding.o device_testing.o \
 	dp_bench.o dp_chips.o dp_rack.o vpc3_model.o vpc3_model_line.o
 
 %.log: %.elf simulator
 	./simulator $(ram_end) $< >$@ 2>&1; echo "status $$?" >>$@
+
+# As Arduino compiles a sketch.
+%.o: %.cpp
+	avr-g++ -mmcu=atmega1280 -std=gnu++11 -Os -Wall -Wextra -Werror -MMD -MP -I$(root)/include -c $< -o $@
 
 %.elf: %.o console.o stand_in.o library.a
 	$(CC) -Wl,--gc-sections,--defsym=__stack=$(ram_end),--defsym=__DATA_REGION_LENGTH__=0xFC00 \

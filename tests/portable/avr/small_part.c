@@ -97,6 +97,34 @@ static void the_longest_read_is_served_on_a_small_stack(void **state)
     assert_stack_is_small();
 }
 
+static frl_exception_t note_address(const frl_access_t *access)
+{
+    *(uint16_t *)access->block->hooks->context = access->block->first;
+    return FRL_EX_NONE;
+}
+
+static void blocks_hooks_and_limits_can_stay_in_flash(void **state)
+{
+    static uint16_t values[2];
+    static uint16_t written_at;
+    static const frl_hooks_t hooks FRL_FLASH = {.after_write = note_address,
+                                                .context = &written_at};
+    static const frl_limits_t limits FRL_FLASH = FRL_LIMITS_INIT(u16, 1, 9);
+    static const frl_block_t blocks[] FRL_FLASH = {
+        FRL_U16(FRL_HOLDING, 4, &values[0], .limits = &limits),
+        FRL_U16(FRL_HOLDING, 5, &values[1], .hooks = &hooks)};
+    static const frl_map_t map =
+        FRL_MAP(blocks, .in_flash = FRL_FLASH_BLOCKS | FRL_FLASH_HOOKS | FRL_FLASH_LIMITS);
+    (void)state;
+    assert_true((uintptr_t)blocks < RAMSTART && frl_map_check(&map) == NULL);
+    assert_true(frl_map_find(&map, FRL_HOLDING, 5) == &blocks[1]);
+    assert_int_equal(frl_map_write(&map, FRL_HOLDING, 4, 2, (const uint8_t *)"\0\12\0\7"),
+                     FRL_EX_VALUE);
+    assert_int_equal(frl_map_write(&map, FRL_HOLDING, 4, 2, (const uint8_t *)"\0\11\0\7"),
+                     FRL_EX_NONE);
+    assert_true(values[0] == 9 && values[1] == 7 && written_at == 5);
+}
+
 static frl_value_t read_value(frl_type_t type, frl_order_t order, const char *reply)
 {
     static const frl_client_config_t config;
@@ -133,6 +161,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(the_longest_read_is_served_on_a_small_stack, start),
+        cmocka_unit_test(blocks_hooks_and_limits_can_stay_in_flash),
         cmocka_unit_test_setup(a_client_keeps_the_high_word_and_every_byte_order, start),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

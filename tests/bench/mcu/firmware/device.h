@@ -18,7 +18,7 @@ static frl_exception_t count_change(const frl_access_t *access)
 
 static const frl_hooks_t hooks = {.after_write = count_change};
 
-static const frl_block_t blocks[] = {
+static const frl_block_t blocks[] FRL_FLASH = {
     FRL_U16(FRL_HOLDING, 0, &board_settings[0], .hooks = &hooks, .limits = FRL_LIMITS(u16, 1, 247)),
     FRL_U16(FRL_HOLDING, 1, &board_settings[1], .limits = FRL_LIMITS(u16, 0, 7)),
     FRL_U16(FRL_HOLDING, 2, &board_settings[2], .limits = FRL_LIMITS(u16, 1, 9999)),
@@ -31,7 +31,7 @@ static const frl_function_t list[] = {FRL_SERVE_READ_HOLDING, FRL_SERVE_READ_INP
 static const frl_functions_t functions = FRL_FUNCTIONS(list);
 
 static const frl_server_config_t config = {
-    .unit = 1, .map = FRL_MAP(blocks), .functions = &functions};
+    .unit = 1, .map = FRL_MAP(blocks, .in_flash = FRL_FLASH_BLOCKS), .functions = &functions};
 
 #else
 
@@ -44,10 +44,11 @@ static const frl_server_config_t config = {
 #define MORE_BLOCKS
 #endif
 
-static const frl_block_t blocks[] = {BLOCKS, MORE_BLOCKS};
+static const frl_block_t blocks[] FRL_FLASH = {BLOCKS, MORE_BLOCKS};
 
-static const frl_server_config_t config = {
-    .unit = 1, .map = FRL_MAP(blocks), .functions = &frl_basic_functions};
+static const frl_server_config_t config = {.unit = 1,
+                                           .map = FRL_MAP(blocks, .in_flash = FRL_FLASH_BLOCKS),
+                                           .functions = &frl_basic_functions};
 
 #endif
 #endif
