@@ -153,6 +153,15 @@ static bool take(frl_dp_link_t_ *link, const uint8_t *bytes, size_t count, uint3
     return false;
 }
 
+/* One stray byte behind a request may be a glitch as the line turns round. More are a telegram. */
+static void skip_damage(frl_dp_link_t_ *link, size_t count, unsigned events)
+{
+    if ((link->needs_pause && count > 0) || (events & FRL_RX_OVERRUN)) {
+        drop_waiting_reply(link);
+    }
+    lose_step(link);
+}
+
 bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
                           frl_dp_header_t_ *request, uint32_t *wait_us)
 {
@@ -177,13 +186,9 @@ bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
             return false;
         }
         link->byte_us = now_us;
-        /* One stray byte may be a glitch as the line turns round. More are a damaged telegram. */
-        if ((link->needs_pause && count > 0) || (events & FRL_RX_OVERRUN)) {
-            drop_waiting_reply(link);
-        }
-        if (events & LINE_ERRORS) {
-            lose_step(link);
-        } else if (count > 0 && !link->needs_pause && take(link, place, count, now_us, request)) {
+        if ((events & LINE_ERRORS) || link->needs_pause) {
+            skip_damage(link, count, events);
+        } else if (count > 0 && take(link, place, count, now_us, request)) {
             return true;
         }
         if ((events & FRL_RX_IDLE) && (link->count == 0 || link->config->gap_us == 0)) {
@@ -216,7 +221,6 @@ static void write_more(frl_dp_link_t_ *link, uint32_t now_us)
     }
 }
 
-/* 0 once the reply has left; otherwise when to look again. */
 static uint32_t time_to_send(const frl_dp_link_t_ *link, uint32_t now_us)
 {
     const frl_stream_t *uart = link->uart;
@@ -234,33 +238,42 @@ static uint32_t time_to_send(const frl_dp_link_t_ *link, uint32_t now_us)
     return left_us > 0 ? left_us : frl_dp_bits_us_(link, 1);
 }
 
-void frl_dp_link_send_(frl_dp_link_t_ *link, uint32_t now_us, uint32_t *wait_us)
+/* After a stall the master has stopped waiting, and the rest of a reply would only collide. */
+static bool is_too_late(const frl_dp_link_t_ *link, uint32_t now_us)
 {
-    const uint32_t age_us = now_us - link->request_us;
+    return now_us - link->request_us >= REPLY_LIMIT_US ||
+           (link->sending == DP_LINK_SENDING && link->unsent > 0 &&
+            frl_us_after_(link->sent_us, now_us) > longest_gap_us(link));
+}
 
+/* 0 once the reply has left; otherwise when to look again. */
+static uint32_t keep_sending(frl_dp_link_t_ *link, uint32_t now_us)
+{
     if (link->sending == DP_LINK_PAUSING) {
         /* A UART reports a byte in the middle of its stop bit: hence one bit more. */
         const uint32_t pause_us = frl_dp_bits_us_(link, link->min_tsdr_bits + 1U);
-        if (age_us < pause_us) {
-            dp_wake_within(wait_us, pause_us - age_us);
-            return;
+        const uint32_t left_us = frl_time_left_us_(now_us - link->request_us, pause_us);
+        if (left_us > 0) {
+            return left_us;
         }
         link->sending = DP_LINK_SENDING;
         link->sent_us = now_us;
         set_driver(link, true);
-    } else if (frl_us_after_(link->sent_us, now_us) > longest_gap_us(link)) {
-        link->unsent = 0; /* a stall has cut the reply off, and the rest would only collide */
     }
-    if (age_us < REPLY_LIMIT_US) {
-        if (link->unsent > 0) {
-            write_more(link, now_us);
-        }
-        const uint32_t left_us = time_to_send(link, now_us);
-        if (left_us > 0) {
-            dp_wake_within(wait_us, left_us);
-            return;
-        }
+    if (link->unsent > 0) {
+        write_more(link, now_us);
     }
-    set_driver(link, false);
-    link->sending = DP_LINK_LISTENING;
+    return time_to_send(link, now_us);
+}
+
+void frl_dp_link_send_(frl_dp_link_t_ *link, uint32_t now_us, uint32_t *wait_us)
+{
+    const uint32_t left_us = is_too_late(link, now_us) ? 0 : keep_sending(link, now_us);
+
+    if (left_us > 0) {
+        dp_wake_within(wait_us, left_us);
+    } else {
+        set_driver(link, false);
+        link->sending = DP_LINK_LISTENING;
+    }
 }

@@ -195,12 +195,14 @@ static void watch_master(frl_dp_slave_t *slave, uint32_t now_us, uint32_t *wait_
     }
 }
 
-/* The master has stopped waiting. If it asks again, that is a new request. */
-static void forget_job(frl_dp_slave_t *slave)
+/* A request that got no whole reply is not carried out. If the master asks again, it is new. */
+static void end_request(frl_dp_slave_t *slave, bool is_given_up)
 {
-    if (slave->has_job) {
+    if (slave->has_job && is_given_up) {
         slave->has_job = false;
         slave->last_master = DP_NO_MASTER;
+    } else if (slave->has_job) {
+        frl_dp_do_job_(slave);
     }
 }
 
@@ -222,20 +224,20 @@ static void serve(frl_dp_slave_t *slave, uint32_t now_us, uint32_t *wait_us)
     } else if (before == DP_LINK_LISTENING) {
         frl_dp_link_search_(link, now_us, !(slave->modes & DP_DIAG1_WATCHDOG), wait_us);
         return;
-    } else if (link->sending == DP_LINK_LISTENING) {
-        forget_job(slave);
     }
     if (link->sending != DP_LINK_LISTENING) {
         frl_dp_link_send_(link, now_us, wait_us);
-        if (before == DP_LINK_PAUSING && link->sending != before && is_dp_request_of_owner(slave)) {
-            frl_dp_note_owner_(slave);
-        }
+    }
+    if (link->sending == DP_LINK_PAUSING) {
+        return;
+    }
+    const bool is_given_up = before != DP_LINK_LISTENING && dp_link_has_given_up(link);
+    if (before == DP_LINK_PAUSING && !is_given_up && is_dp_request_of_owner(slave)) {
+        frl_dp_note_owner_(slave);
     }
     if (link->sending == DP_LINK_LISTENING) {
         *wait_us = 0; /* the next request may be waiting */
-        if (slave->has_job) {
-            frl_dp_do_job_(slave);
-        }
+        end_request(slave, is_given_up);
     }
 }
 

@@ -27,6 +27,12 @@ static inline bool dp_link_is_idle(const frl_dp_link_t_ *link)
     return link->count == 0 && link->sending == DP_LINK_LISTENING;
 }
 
+/* The last reply was dropped, or cut off. */
+static inline bool dp_link_has_given_up(const frl_dp_link_t_ *link)
+{
+    return link->sending == DP_LINK_LISTENING && link->unsent > 0;
+}
+
 static inline void dp_wake_within(uint32_t *wait_us, uint32_t limit_us)
 {
     if (limit_us < *wait_us) {

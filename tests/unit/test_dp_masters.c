@@ -361,6 +361,20 @@ static void reply_that_a_stall_has_cut_off_is_not_continued(void **state)
     dp_wait_ms(40);
     assert_int_equal(frl_sim_receive(&dp_bench.master.stream, heard, sizeof heard), 0);
     assert_false(dp_bench.slave.is_driving);
+    assert_log("");
+}
+
+static void request_is_given_up_after_a_second_even_without_a_watchdog(void **state)
+{
+    dp_power_on(state, &dp_two_each_way);
+    assert_answer(DP_SAP_SET_PRM, "80 01 01 C8 12 34 00", "E5");
+    assert_answer(DP_SAP_CHK_CFG, "11 21", "E5");
+    const uint32_t frames = dp_bench.line.frames;
+    frl_sim_run(&dp_bench.sim, inject(0, OUTPUTS_7D, 0) + 2000); /* into min Tsdr */
+    frl_sim_stall(&dp_bench.sim, &dp_bench.task, 1000000);
+    dp_wait_ms(1100);
+    assert_int_equal(dp_bench.line.frames, frames);
+    assert_log("[wait_cfg][exchange]");
 }
 
 #define ON_SOFTWARE_SLAVE(test) ON_CHIP(test, with_software_slave)
@@ -387,6 +401,7 @@ int main(void)
         ON_SOFTWARE_SLAVE(clear_during_a_stall_is_obeyed),
         ON_SOFTWARE_SLAVE(outputs_that_waited_out_the_watchdog_are_not_applied),
         ON_SOFTWARE_SLAVE(reply_that_a_stall_has_cut_off_is_not_continued),
+        ON_SOFTWARE_SLAVE(request_is_given_up_after_a_second_even_without_a_watchdog),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
