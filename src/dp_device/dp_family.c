@@ -37,7 +37,7 @@ bool frl_dp_fits_slot_(const frl_dp_description_t *description, unsigned family,
 
 unsigned frl_dp_default_family_(const frl_dp_description_t *description, unsigned slot)
 {
-    unsigned family = 0;
+    unsigned family = description->slots == 0 ? slot - 1 : 0;
     while (family < description->family_count && !frl_dp_fits_slot_(description, family, slot)) {
         family++;
     }

@@ -22,6 +22,7 @@ enum {
 
 /* Work is counted in parameter bytes, each of which takes about 100 instructions to check. */
 enum {
+    FAMILIES_PER_WORK = 4, /* that are ruled out */
     WORK_PER_STEP = 4,
     WORK_PER_POLL = 16
 };
@@ -30,6 +31,7 @@ enum {
 typedef struct {
     frl_dp_module_t module; /* the one at hand */
     uint8_t identifier_length;
+    unsigned work;
     frl_dp_device_t *device;
     const frl_dp_description_t *description;
     frl_dp_refusal_t *refusal;
@@ -96,6 +98,7 @@ static bool match(walk_t *walk, unsigned index)
                               (int32_t)length, (int32_t)length);
     }
     module->parameter_length = (uint8_t)length;
+    walk->work += (unsigned)length;
     if (family->is_last && !module->is_last) {
         return refuse(refusal, FRL_DP_MISPLACED_MODULE);
     }
@@ -189,6 +192,7 @@ static void try_next_family(walk_t *walk)
             !frl_dp_fits_slot_(description, index, check->at.slot))) {
         index++;
     }
+    walk->work += (index - check->next_family) / FAMILIES_PER_WORK;
     check->next_family = (uint8_t)(index + 1U);
     if (index == description->family_count) {
         check->stage = SUSPECTING;
@@ -255,14 +259,12 @@ bool frl_dp_continue_check_(frl_dp_device_t *device, frl_dp_refusal_t *refusal)
 {
     walk_t walk;
 
-    walk.identifier_length = 0;
+    frl_zero_(&walk, sizeof walk);
     walk.device = device;
     walk.description = device->config->description;
     walk.refusal = refusal;
-    for (unsigned work = 0; work < WORK_PER_POLL && device->check.stage != FINISHED;) {
-        walk.module.parameter_length = 0;
+    for (; walk.work < WORK_PER_POLL && device->check.stage != FINISHED; walk.work += WORK_PER_STEP) {
         step(&walk);
-        work += WORK_PER_STEP + (unsigned)walk.module.parameter_length;
     }
     refusal->slot = device->check.at.slot;
     return device->check.stage == FINISHED;
