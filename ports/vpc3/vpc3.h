@@ -39,8 +39,8 @@ extern const frl_vpc3_bus_ops_t frl_vpc3_memory_ops; /* its context is the chip'
 typedef struct {
     frl_vpc3_bus_t bus;
     bool is_motorola; /* the chip is wired for a Motorola bus, which swaps its 16-bit registers */
-    /* How long a poll lets the caller sleep. Default 1000; FRL_FOREVER if the chip's interrupt pin,
-     * which is active low, wakes the caller. */
+    /* The longest that a poll lets the caller sleep. Default 1000; FRL_FOREVER if the chip's
+     * interrupt pin, which is active low, wakes the caller. */
     uint32_t poll_us;
     /* After this many Data_Exchange telegrams without a poll, the chip takes the firmware for dead
      * and drops the master. Default 1000. */

@@ -72,15 +72,3 @@ uint32_t frl_scanner_step_(frl_scanner_t_ *scanner, uint32_t now_us)
     scanner->hold_ms = 0;
     return start_next(scanner, now_us);
 }
-
-uint32_t frl_scanner_poll_(frl_scanner_t_ *scanner, uint32_t now_us)
-{
-    uint32_t client_us = frl_client_poll(scanner->client, now_us);
-    const uint32_t scan_us = frl_scanner_step_(scanner, now_us);
-
-    if (scan_us == 0U) {
-        client_us = frl_client_poll(scanner->client, now_us);
-        return scanner->request.status == FRL_PENDING ? client_us : 0U;
-    }
-    return frl_sooner_(scan_us, client_us);
-}

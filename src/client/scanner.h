@@ -24,10 +24,8 @@ struct frl_scan_ops_ {
 void frl_scanner_init_(frl_scanner_t_ *scanner, frl_client_t *client,
                        const struct frl_scan_ops_ *ops, void *owner, size_t count);
 
-/* Polls the client, and runs the scan. Call it again after anything that makes a job due. */
-uint32_t frl_scanner_poll_(frl_scanner_t_ *scanner, uint32_t now_us);
-
-/* The same for an owner who shares the client and polls it first. Returns 0 after a submit. */
+/* Runs the scan. Poll the client first, and call this again after anything that makes a job due.
+ * Returns 0 after a submit. */
 uint32_t frl_scanner_step_(frl_scanner_t_ *scanner, uint32_t now_us);
 
 /* The request under way ends as usual; the next is that of the first job. */

@@ -263,7 +263,8 @@ bool frl_dp_continue_check_(frl_dp_device_t *device, frl_dp_refusal_t *refusal)
     walk.device = device;
     walk.description = device->config->description;
     walk.refusal = refusal;
-    for (; walk.work < WORK_PER_POLL && device->check.stage != FINISHED; walk.work += WORK_PER_STEP) {
+    for (; walk.work < WORK_PER_POLL && device->check.stage != FINISHED;
+         walk.work += WORK_PER_STEP) {
         step(&walk);
     }
     refusal->slot = device->check.at.slot;
