@@ -26,12 +26,9 @@ static frl_server_config_t *configure_units(const settings_t *settings,
 {
     frl_server_config_t *configs = program_allocate(count, sizeof *configs);
     for (size_t i = 0; i < count; i++) {
-        if (devices[i].unit > FRL_MAX_UNIT) {
-            program_misused("%s: device %u is reserved; a server's unit id is 1 to %d",
-                            settings->map, devices[i].unit, FRL_MAX_UNIT);
-        }
         configs[i] = (frl_server_config_t){
             .unit = devices[i].unit,
+            .reserved_units = true,
             .only_own_unit = settings->only_own_unit,
             .map = devices[i].map,
             .functions = &slicing_functions,

@@ -115,7 +115,7 @@ static const row_t rows[] = {
     {COMMAND_WRITE | COMMAND_RAW, OPTIONAL("--unit", "N", unit, 0, 255),
      "the device's unit id (1)"},
     {COMMAND_SCAN, OPTIONAL("--unit", "N", unit, 0, 255), "with --registers: the unit to ask (1)"},
-    {COMMAND_SERVE, OPTIONAL("--unit", "N", unit, 1, 247), "the unit id to answer to (1)"},
+    {COMMAND_SERVE, OPTIONAL("--unit", "N", unit, 1, 255), "the unit id to answer to (1)"},
     {POLLERS | COMMAND_MAP, OPTIONAL("--unit", "N", unit, 1, 255),
      "the unit id of rows that name no device"},
     {COMMAND_READ, NUMBER("--count", "N", count, 1, 65536), "how many values from each ADDRESS (1)"},

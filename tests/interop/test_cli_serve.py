@@ -185,3 +185,11 @@ def test_each_device_takes_its_own_slice_of_a_broadcast(start, pty_pair, tmp_pat
     ferrule("raw", *client, "10 0009 0003 04 0007 0007", "--unit", 0)
     expected = [10, 11 * 65536 + 12, 15, 13, 0, 0, 1, 1]
     assert values(ferrule("read", *client, "--map", path)) == [str(each) for each in expected]
+
+
+@pytest.mark.parametrize("unit", [248, 255])
+def test_it_simulates_a_device_with_a_reserved_unit_id(start, unit):
+    with FixedDevice() as client:
+        start("ferrule", "serve", client.endpoint, "--unit", unit)
+        client.send(rtu(f"{unit:X} 03 00 00 00 01"))
+        wait_until(lambda: client.heard == rtu(f"{unit:X} 03 02 00 00"))
