@@ -132,10 +132,13 @@ static bool has_given_up(const frl_posix_socket_t *socket, uint64_t now_us)
 static void refresh_input(frl_posix_socket_t *socket)
 {
     const uint64_t now_us = frl_posix_uptime_us();
-    if (is_slot(socket) && has_given_up(socket, now_us)) {
-        frl_posix_socket_end_(socket, ETIMEDOUT);
-    } else if (socket->input_first == socket->input_end) {
+    if (socket->input_first == socket->input_end) {
         fill_input(socket, now_us);
+    }
+    /* Only now, as Windows may not show a closing that lies behind unread bytes. */
+    if (is_slot(socket) && socket->input_first < socket->input_end &&
+        has_given_up(socket, now_us)) {
+        frl_posix_socket_end_(socket, ETIMEDOUT);
     }
     socket->read_us = now_us;
 }

@@ -162,11 +162,17 @@ long frl_posix_send_(int fd, const uint8_t *bytes, size_t count, const frl_posix
     return sent;
 }
 
+static bool has_peer_closed(int fd)
+{
+    WSAPOLLFD one = {.fd = (SOCKET)fd, .events = POLLRDNORM};
+    uint8_t byte = 0;
+    return WSAPoll(&one, 1, 0) > 0 &&
+           ((one.revents & (POLLHUP | POLLERR)) != 0 || receive(fd, &byte, 1, MSG_PEEK, NULL) == 0);
+}
+
 /* Winsock keeps no times, so bytes count as being as old as they can be. */
 frl_posix_tcp_state_ frl_posix_tcp_state_of_(const frl_posix_port_ *port)
 {
-    WSAPOLLFD one = {.fd = (SOCKET)port->fd, .events = POLLRDNORM};
-    return (frl_posix_tcp_state_){.has_closed = WSAPoll(&one, 1, 0) > 0 &&
-                                                (one.revents & (POLLHUP | POLLERR)) != 0,
+    return (frl_posix_tcp_state_){.has_closed = has_peer_closed(port->fd),
                                   .data_age_ms = frl_windows_unwatched_ms_(port->loop)};
 }

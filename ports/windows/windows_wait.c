@@ -94,35 +94,41 @@ static void report_socket_events(const frl_posix_loop_t *loop)
     }
 }
 
-static void note_stall(frl_posix_loop_t *loop, uint64_t expected_us)
+static bool follows_stall(const frl_posix_loop_t *loop)
 {
-    loop->woke_us = frl_posix_uptime_us();
-    if (loop->woke_us > expected_us && loop->woke_us - expected_us >= STALL_US) {
-        loop->stall_start_us = expected_us;
-        loop->stall_end_us = loop->woke_us;
+    return loop->woke_us - loop->stall_end_us < STALL_US;
+}
+
+/* The loop should have got here by `expected_us`. Stalls that follow each other count as one. */
+static void note_waking(frl_posix_loop_t *loop, uint64_t expected_us)
+{
+    const uint64_t now_us = frl_posix_uptime_us();
+    if (now_us >= expected_us + STALL_US) {
+        loop->stall_start_us = follows_stall(loop) ? loop->stall_start_us : expected_us;
+        loop->stall_end_us = now_us;
     }
+    loop->woke_us = now_us;
 }
 
 uint32_t frl_windows_unwatched_ms_(const frl_posix_loop_t *loop)
 {
-    const uint64_t now_us = frl_posix_uptime_us();
-    const bool follows_stall = now_us - loop->stall_end_us < STALL_US;
-    return (uint32_t)((now_us - (follows_stall ? loop->stall_start_us : loop->woke_us)) /
-                      US_PER_MS);
+    const uint64_t since_us = follows_stall(loop) ? loop->stall_start_us : loop->woke_us;
+    return (uint32_t)((frl_posix_uptime_us() - since_us) / US_PER_MS);
 }
 
+/* It sleeps in short steps, or else it could not tell a suspended process from a quiet network. */
 void frl_posix_sleep_(frl_posix_loop_t *loop, uint32_t limit_us)
 {
     const HANDLE handles[] = {loop->socket_event, loop->interrupt_event, loop->timer};
-    const bool is_timed = limit_us != 0U && limit_us != FRL_FOREVER;
-    note_stall(loop, loop->woke_us);
-    if (is_timed) {
-        const LARGE_INTEGER from_now = {.QuadPart = -(LONGLONG)limit_us * TIMER_UNITS_PER_US};
+    const uint64_t step_us = limit_us < STALL_US ? limit_us : STALL_US;
+    note_waking(loop, loop->woke_us);
+    if (step_us > 0U) {
+        const LARGE_INTEGER from_now = {.QuadPart = -(LONGLONG)step_us * TIMER_UNITS_PER_US};
         (void)SetWaitableTimer(loop->timer, &from_now, 0, NULL, NULL, FALSE);
+        (void)WaitForMultipleObjectsEx(sizeof handles / sizeof handles[0], handles, FALSE, INFINITE,
+                                       TRUE);
+        note_waking(loop, loop->woke_us + step_us);
     }
-    (void)WaitForMultipleObjectsEx(is_timed ? 3U : 2U, handles, FALSE,
-                                   limit_us == 0U ? 0U : INFINITE, TRUE);
-    note_stall(loop, loop->woke_us + limit_us);
     /* A wait tells of one cause only, and neither kind of port may starve the other. */
     (void)SleepEx(0, TRUE);
     if (WaitForSingleObject(loop->socket_event, 0) == WAIT_OBJECT_0) {
