@@ -18,6 +18,13 @@
 #define TCSETS2 TCSETS
 #endif
 
+/* What ioctl() takes. Some requests have their top bit set. */
+#ifdef __GLIBC__
+typedef unsigned long request_t;
+#else
+typedef int request_t;
+#endif
+
 #define BAUD_TOLERANCE 50U /* one part in so many */
 #define FORMAT_FLAGS ((tcflag_t)(CSIZE | CSTOPB | PARENB | PARODD | CMSPAR))
 #define USB_SERIAL_MAJOR 188U
@@ -94,7 +101,7 @@ static bool has_taken(int fd, const struct termios2 *wanted)
 {
     struct termios2 actual;
     const speed_t slack = wanted->c_ospeed / BAUD_TOLERANCE;
-    if (ioctl(fd, TCGETS2, &actual) != 0) {
+    if (ioctl(fd, (request_t)TCGETS2, &actual) != 0) {
         return false;
     }
     const speed_t baud = real_baud(fd, actual.c_ospeed);
@@ -105,7 +112,7 @@ static bool has_taken(int fd, const struct termios2 *wanted)
 frl_status_t frl_posix_configure_(int fd, const frl_line_t *line)
 {
     struct termios2 before;
-    if (ioctl(fd, TCGETS2, &before) != 0) {
+    if (ioctl(fd, (request_t)TCGETS2, &before) != 0) {
         return FRL_ERR_PORT;
     }
     make_raw(&before);
@@ -113,13 +120,13 @@ frl_status_t frl_posix_configure_(int fd, const frl_line_t *line)
     if (line->baud != 0U) {
         put_line(&wanted, line);
     }
-    if (ioctl(fd, TCSETS2, &wanted) != 0) {
+    if (ioctl(fd, (request_t)TCSETS2, &wanted) != 0) {
         return errno == EINVAL ? FRL_ERR_UNSUPPORTED : FRL_ERR_PORT;
     }
     if (line->baud == 0U || frl_posix_is_pty_(fd) || has_taken(fd, &wanted)) {
         return FRL_OK;
     }
-    (void)ioctl(fd, TCSETS2, &before);
+    (void)ioctl(fd, (request_t)TCSETS2, &before);
     errno = EINVAL;
     return FRL_ERR_UNSUPPORTED;
 }
@@ -128,7 +135,7 @@ frl_status_t frl_posix_enable_rs485_(int fd)
 {
     /* Polarity and delays that the board's description has set are kept. */
     struct serial_rs485 mode = {0};
-    if (ioctl(fd, TIOCGRS485, &mode) != 0) {
+    if (ioctl(fd, (request_t)TIOCGRS485, &mode) != 0) {
         return FRL_ERR_UNSUPPORTED;
     }
     mode.flags |= SER_RS485_ENABLED;
@@ -136,7 +143,7 @@ frl_status_t frl_posix_enable_rs485_(int fd)
         mode.flags |= SER_RS485_RTS_ON_SEND;
     }
     errno = EINVAL; /* for a driver that reports success and leaves the mode off */
-    return ioctl(fd, TIOCSRS485, &mode) == 0 && (mode.flags & SER_RS485_ENABLED) != 0U
+    return ioctl(fd, (request_t)TIOCSRS485, &mode) == 0 && (mode.flags & SER_RS485_ENABLED) != 0U
                ? FRL_OK
                : FRL_ERR_UNSUPPORTED;
 }
@@ -154,8 +161,8 @@ void frl_posix_ask_low_latency_(int fd)
 void frl_posix_stop_marking_(int fd)
 {
     struct termios2 settings;
-    if (ioctl(fd, TCGETS2, &settings) == 0) {
+    if (ioctl(fd, (request_t)TCGETS2, &settings) == 0) {
         settings.c_iflag &= ~(tcflag_t)PARMRK;
-        (void)ioctl(fd, TCSETS2, &settings);
+        (void)ioctl(fd, (request_t)TCSETS2, &settings);
     }
 }

@@ -5,6 +5,7 @@
 #include "sim.h"
 #include "streams.h"
 
+#include <asm/ioctls.h>
 #include <asm/termbits.h>
 #include <fcntl.h>
 #include <poll.h>

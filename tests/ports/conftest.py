@@ -1,0 +1,3 @@
+"""The fixtures are those of tests/interop."""
+
+from fixtures import *  # noqa: F403
