@@ -145,6 +145,9 @@ SCENES = {
     "server: a neighbour, then a request": server(
         Frame(0, NEIGHBOUR), Write(PAUSE_US, 0, Due.REPLY)
     ),
+    "server: a request, then a neighbour": server(
+        Write(FIRST_US, 0, Due.NOTHING), Frame(PAUSE_US, NEIGHBOUR), Write(PAUSE_US, 1, Due.NOTHING)
+    ),
     "server: a parity error": server(
         Write(FIRST_US, 0, Due.REFUSAL), Write(PAUSE_US, 1, Due.REPLY)
     ),

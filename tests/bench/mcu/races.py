@@ -20,7 +20,8 @@ from race_wire import Bench, RaceError, Wire
 
 # No code that leaves interrupts on can see a byte that comes after its last look at the line. From
 # that look to the driver's pin, it may take this many instructions, and then collide.
-BLIND_INSTRUCTIONS = {"m0": 60, "avr": 100}
+BLIND_INSTRUCTIONS = 30
+CPUS = ("m0", "avr")
 TAKES_A_FRAME = "frl_direct_check_"
 
 
@@ -35,7 +36,7 @@ class Stop(NamedTuple):
 
 class Explorer:
     def __init__(self, scene: Scene, image: Image) -> None:
-        self.scene, self.blind_limit = scene, BLIND_INSTRUCTIONS[image.cpu]
+        self.scene = scene
         self.cpu = cpu_for(image)
         self.bench = Bench(self.cpu, scene.answers, scene.echo_us)
         self.trials = self.blind = 0
@@ -100,7 +101,7 @@ class Explorer:
                 ) from None
 
     def note_intrusion(self, instructions_before: int | None) -> None:
-        if instructions_before is None or not 0 < instructions_before <= self.blind_limit:
+        if instructions_before is None or not 0 < instructions_before <= BLIND_INSTRUCTIONS:
             raise RaceError(
                 f"it sent into another frame (instructions to the pin: {instructions_before})"
             )
@@ -150,9 +151,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="tests/bench/run races", description=__doc__)
     parser.add_argument("words", nargs="*", help="only the scenes and CPUs that have all of these")
     words = parser.parse_args().words
-    jobs = [Job(name, cpu) for name in SCENES for cpu in BLIND_INSTRUCTIONS]
+    jobs = [Job(name, cpu) for name in SCENES for cpu in CPUS]
     for name in ("server: a request", "client: replies"):
-        jobs += [Job(name, cpu, is_racy=True) for cpu in BLIND_INSTRUCTIONS]
+        jobs += [Job(name, cpu, is_racy=True) for cpu in CPUS]
     jobs = [job for job in jobs if all(word in f"{job.cpu} {job.name}" for word in words)]
     if not jobs:
         sys.exit(f"no scene has these words. There are: {'; '.join(SCENES)}")
