@@ -13,7 +13,7 @@ extern "C" {
 typedef uint16_t (*frl_crc_fn)(const uint8_t *bytes, size_t count);
 
 /* Three ways to the same result; only those that are named get linked. */
-uint16_t frl_crc_small(const uint8_t *bytes, size_t count); /* no table; the default */
+uint16_t frl_crc_small(const uint8_t *bytes, size_t count); /* a table of 32 bytes; the default */
 uint16_t frl_crc_table(const uint8_t *bytes, size_t count); /* a table of 512 bytes */
 uint16_t frl_crc_fast(const uint8_t *bytes, size_t count);  /* two such tables, unrolled */
 

@@ -34,6 +34,18 @@ typedef struct {
     frl_crc_fn crc; /* default frl_crc_small */
 } frl_direct_config_t;
 
+/* frl_direct_t.state */
+enum {
+    /* The receive interrupt has the buffer. */
+    FRL_DIRECT_SKIPPING_ = 0, /* until the next silence */
+    FRL_DIRECT_OPEN_,         /* the next byte starts a frame, however soon it comes */
+    FRL_DIRECT_STORING_,
+    /* It has not. */
+    FRL_DIRECT_HELD_, /* a frame waits for the poll, though another has come behind it */
+    FRL_DIRECT_CLAIMED_,
+    FRL_DIRECT_SENDING_
+};
+
 /* What the interrupts and the poll share. src/link/direct.c says who writes what, and when. */
 typedef struct {
     /* private */
@@ -53,16 +65,30 @@ typedef struct {
 /* From the receive interrupt. `errors` is not 0 for a parity, framing or overrun error. */
 void frl_direct_receive(frl_direct_t *line, uint8_t byte, unsigned errors, uint32_t now_us);
 
+/* After a request has changed the unit or the baud rate, wait until this is false; then set the
+ * UART up and call the inits again. */
+static inline bool frl_direct_is_sending(const frl_direct_t *line)
+{
+    return line->state == FRL_DIRECT_SENDING_;
+}
+
+void frl_direct_end_sending_(frl_direct_t *line);
+
 #define FRL_DIRECT_DONE (-1)
 
 /* Returns the next byte to send, or FRL_DIRECT_DONE. Call it once for the first byte, and then from
  * the interrupt that says that a byte has left the wire: "transmission complete", not "register
  * empty". A call while there is nothing to send does no harm. */
-int frl_direct_next(frl_direct_t *line);
-
-/* After a request has changed the unit or the baud rate, wait until this is false; then set the
- * UART up and call the inits again. */
-bool frl_direct_is_sending(const frl_direct_t *line);
+static inline int frl_direct_next(frl_direct_t *line)
+{
+    if (frl_direct_is_sending(line)) {
+        if (line->sent < line->count) {
+            return line->frame[line->sent++];
+        }
+        frl_direct_end_sending_(line);
+    }
+    return FRL_DIRECT_DONE;
+}
 
 /* ---- Server ---- */
 

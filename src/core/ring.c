@@ -2,8 +2,7 @@
 
 /* A slot has its byte in the low half and its events in the high half. */
 #define EVENTS_SHIFT 8U
-#define EVENTS_MASK 0x7FU
-#define NO_BYTE 0x8000U
+#define NO_BYTE 0x80U /* among the events */
 
 #define MIN_SLOTS 4U
 
@@ -31,47 +30,47 @@ frl_status_t frl_ring_init(frl_ring_t *ring, frl_ring_slot_t *slots, size_t coun
     return FRL_OK;
 }
 
-static void put_slot(frl_ring_t *ring, unsigned slot)
-{
-    const unsigned at = ring->put_at;
-    const unsigned free_slots = (LOAD(ring->read_at) - at - 1U) & ring->mask;
-    if (free_slots == 0U) {
-        return;
-    }
-    /* The last free slot tells the reader of the loss. */
-    if (free_slots == 1U) {
-        slot = NO_BYTE | FRL_RX_OVERRUN << EVENTS_SHIFT;
-    }
-    ring->slots[at] = (frl_ring_slot_t)slot;
-    STORE(ring->put_at, (uint8_t)((at + 1U) & ring->mask));
-}
-
 void frl_ring_put(frl_ring_t *ring, uint8_t byte, unsigned events)
 {
-    put_slot(ring, byte | (events & EVENTS_MASK) << EVENTS_SHIFT);
+    const unsigned at = ring->put_at;
+    const unsigned next = (at + 1U) & ring->mask;
+    const unsigned free_slots = (LOAD(ring->read_at) - next) & ring->mask;
+    unsigned slot = byte | events << EVENTS_SHIFT;
+    if (free_slots <= 1U) {
+        if (free_slots == 0U) {
+            return;
+        }
+        /* The last free slot tells the reader of the loss. */
+        slot = (NO_BYTE | FRL_RX_OVERRUN) << EVENTS_SHIFT;
+    }
+    ring->slots[at] = (frl_ring_slot_t)slot;
+    STORE(ring->put_at, (uint8_t)next);
 }
 
 void frl_ring_put_events(frl_ring_t *ring, unsigned events)
 {
-    put_slot(ring, NO_BYTE | (events & EVENTS_MASK) << EVENTS_SHIFT);
+    if (events != 0U) {
+        frl_ring_put(ring, 0, NO_BYTE | events);
+    }
 }
 
 size_t frl_ring_read(frl_ring_t *ring, uint8_t *bytes, size_t capacity, unsigned *events)
 {
-    const unsigned end = LOAD(ring->put_at);
-    unsigned at = ring->read_at;
-    unsigned found = 0;
     size_t count = 0;
-    while (at != end && count < capacity && found == 0U) {
+    unsigned at = ring->read_at;
+    while (at != LOAD(ring->put_at) && count < capacity) {
         const unsigned slot = ring->slots[at];
-        if ((slot & NO_BYTE) == 0U) {
+        at = (at + 1U) & ring->mask;
+        const unsigned found = slot >> EVENTS_SHIFT;
+        if (found < NO_BYTE) {
             bytes[count++] = (uint8_t)slot;
         }
-        found = (slot >> EVENTS_SHIFT) & EVENTS_MASK;
-        at = (at + 1U) & ring->mask;
+        if (found != 0U) {
+            *events |= found & ~NO_BYTE;
+            break;
+        }
     }
     STORE(ring->read_at, (uint8_t)at);
-    *events |= found;
     return count;
 }
 

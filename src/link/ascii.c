@@ -261,15 +261,43 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
     return wait_for_more(link, frl_link_quiet_us_(link, now_us));
 }
 
+/* ---- Setting up ---- */
+
+static frl_status_t set_line(frl_link_t *link, const frl_line_t *line, bool is_trial)
+{
+    const bool has_software_parity = link->config->software_parity;
+    frl_line_t of_uart = *line;
+    if (of_uart.data_bits == 0U) {
+        of_uart.data_bits = 7;
+    }
+    const bool has_room_for_parity = of_uart.data_bits == 7U;
+    if ((!has_room_for_parity && (of_uart.data_bits != 8U || has_software_parity)) ||
+        (unsigned)line->parity > FRL_PARITY_NONE) {
+        return FRL_ERR_ARGUMENT;
+    }
+    if (has_software_parity) {
+        of_uart.data_bits = 8;
+        of_uart.parity = FRL_PARITY_NONE;
+    }
+    const frl_status_t status = frl_serial_set_line_(link, &of_uart, is_trial);
+    if (status == FRL_OK && !is_trial) {
+        link->as.ascii.parity = (uint8_t)line->parity;
+    }
+    return status;
+}
+
 frl_status_t frl_ascii_init(frl_ascii_t *ascii, const frl_stream_t *uart,
                             const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {
-        .poll = poll, .send = send, .default_gap_ms = GAP_MS, .is_ascii = true};
+    static const struct frl_framing_ framing = {.poll = poll,
+                                                .send = send,
+                                                .set_line = set_line,
+                                                .default_gap_ms = GAP_MS,
+                                                .is_ascii = true};
     const frl_status_t status = frl_link_open_(&ascii->link, uart, config, &framing);
     if (status != FRL_OK) {
         return status;
     }
     frl_link_set_delimiter_(&ascii->link, '\n');
-    return frl_link_set_line_(&ascii->link, &config->line);
+    return set_line(&ascii->link, &config->line, false);
 }

@@ -65,11 +65,12 @@ void frl_direct_receive(frl_direct_t *line, uint8_t byte, unsigned errors, uint3
     const uint32_t gap_us = now_us - line->heard_us;
     const unsigned state = line->state;
     line->heard_us = now_us;
-    if (gap_us >= line->silence_us || state != FRL_DIRECT_STORING_) {
-        if ((state == FRL_DIRECT_SKIPPING_ && gap_us < line->silence_us) ||
-            !starts_frame(line, state, byte)) {
-            return;
-        }
+    const bool goes_on = gap_us < line->silence_us;
+    if (goes_on && state == FRL_DIRECT_SKIPPING_) {
+        return;
+    }
+    if (!(goes_on && state == FRL_DIRECT_STORING_) && !starts_frame(line, state, byte)) {
+        return;
     }
     /* A stray byte may come with an error. The CRC will tell. */
     const size_t count = line->count;
@@ -81,27 +82,14 @@ void frl_direct_receive(frl_direct_t *line, uint8_t byte, unsigned errors, uint3
     line->count = (uint16_t)(count + 1U);
 }
 
-int frl_direct_next(frl_direct_t *line)
+void frl_direct_end_sending_(frl_direct_t *line)
 {
-    if (line->state == FRL_DIRECT_SENDING_) {
-        const size_t sent = line->sent;
-        if (sent < line->count) {
-            line->sent = (uint16_t)(sent + 1U);
-            return line->frame[sent];
-        }
-        line->config->set_sending(line->config->context, false);
-        /* The other side may follow with no silence, but the tail of an echo must be skipped. */
-        line->state = line->is_overtaken ? FRL_DIRECT_SKIPPING_ : FRL_DIRECT_OPEN_;
-    }
-    return FRL_DIRECT_DONE;
+    line->config->set_sending(line->config->context, false);
+    /* The other side may follow with no silence, but the tail of an echo must be skipped. */
+    line->state = line->is_overtaken ? FRL_DIRECT_SKIPPING_ : FRL_DIRECT_OPEN_;
 }
 
 /* ---- The poll ---- */
-
-bool frl_direct_is_sending(const frl_direct_t *line)
-{
-    return line->state == FRL_DIRECT_SENDING_;
-}
 
 static uint16_t crc_of(const frl_direct_t *line, size_t count)
 {

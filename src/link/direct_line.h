@@ -6,18 +6,6 @@
 #include "../core/core_internal.h"
 #include "ferrule/direct.h"
 
-/* frl_direct_t.state */
-enum {
-    /* The receive interrupt has the buffer. */
-    FRL_DIRECT_SKIPPING_ = 0, /* until the next silence */
-    FRL_DIRECT_OPEN_,         /* the next byte starts a frame, however soon it comes */
-    FRL_DIRECT_STORING_,
-    /* It has not. */
-    FRL_DIRECT_HELD_, /* a frame waits for the poll, though another has come behind it */
-    FRL_DIRECT_CLAIMED_,
-    FRL_DIRECT_SENDING_
-};
-
 frl_status_t frl_direct_open_(frl_direct_t *line, const frl_direct_config_t *config,
                               uint8_t own_unit);
 

@@ -51,17 +51,13 @@ static inline size_t frl_link_fetch_(const frl_link_t *link, uint8_t *bytes, siz
     return stream->ops->read(stream->context, bytes, capacity, events);
 }
 
-/* Reads what follows any echo into the buffer's free part, up to `limit`. */
-static inline size_t frl_link_fetch_more_(frl_link_t *link, size_t limit, unsigned *events)
+/* Discards any echo, and returns whether what the port has next is no longer part of it. */
+static inline bool frl_link_is_past_echo_(frl_link_t *link, unsigned *events)
 {
     if (link->echo_left > 0U) {
         *events = frl_link_discard_echo_(link);
-        if (link->echo_left > 0U) {
-            return 0;
-        }
     }
-    const size_t count = link->io.in.count;
-    return frl_link_fetch_(link, frl_link_frame_(link) + count, limit - count, events);
+    return link->echo_left == 0U;
 }
 
 /* What happened on the line before the port came up is unknown, so that counts as activity. */
@@ -156,6 +152,10 @@ static inline size_t frl_link_write_(frl_link_t *link, const uint8_t *bytes, siz
 }
 
 /* ---- serial.c ---- */
+
+/* The part of frl_link_set_line_() that all framings share. It completes `line`, whose data bits
+ * the framing has seen to. */
+frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_trial);
 
 /* Sending is begin, then frl_link_write_() and finish in each poll for as long as the link is
  * SENDING. Begin returns whether the first write may follow in the same poll. */

@@ -84,7 +84,11 @@ void frl_link_note_events_(frl_link_t *link, unsigned events)
 unsigned frl_link_read_(frl_link_t *link, size_t limit, uint32_t now_us)
 {
     unsigned events = 0;
-    const size_t fetched = frl_link_fetch_more_(link, limit, &events);
+    const size_t count = link->io.in.count;
+    const size_t fetched =
+        frl_link_is_past_echo_(link, &events)
+            ? frl_link_fetch_(link, frl_link_frame_(link) + count, limit - count, &events)
+            : 0U;
     if (frl_link_is_active_(link, fetched, events)) {
         frl_link_note_activity_(link, fetched, now_us);
         frl_link_note_events_(link, events);

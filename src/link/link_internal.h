@@ -16,10 +16,11 @@ enum {
     FRL_LINK_FRAME_ = FRL_LINK_DOWN + 1
 };
 
-/* Both functions set the link's state, and return how long the caller may sleep. */
+/* poll() and send() set the link's state, and return how long the caller may sleep. */
 struct frl_framing_ {
     uint32_t (*poll)(frl_link_t *link, uint32_t now_us);
     uint32_t (*send)(frl_link_t *link, size_t pdu_length, uint32_t now_us);
+    frl_status_t (*set_line)(frl_link_t *link, const frl_line_t *line, bool is_trial); /* UARTs */
     uint16_t default_gap_ms;
     uint8_t unit_at; /* where the unit stands in a frame; the PDU follows it */
     bool is_ascii;
@@ -116,11 +117,13 @@ static inline const frl_stream_t *frl_link_stream_(const frl_link_t *link)
     return link->stream;
 }
 
-/* Would the link's framing take these settings? Only the port can say whether it has the rate. */
-bool frl_link_suits_line_(const frl_link_t *link, const frl_line_t *line);
-
-/* Sets the UART up, and the link's timing with it. If that fails, both stay as they were. */
-frl_status_t frl_link_set_line_(frl_link_t *link, const frl_line_t *line);
+/* Sets the UART up, and the link's timing with it. If that fails, both stay as they were. A trial
+ * only checks the settings, and cannot know whether the port has the rate. */
+static inline frl_status_t frl_link_set_line_(frl_link_t *link, const frl_line_t *line,
+                                              bool is_trial)
+{
+    return link->framing->set_line(link, line, is_trial);
+}
 
 /* ASCII: the character that follows CR. Other framings have none. */
 static inline void frl_link_set_delimiter_(frl_link_t *link, uint8_t delimiter)

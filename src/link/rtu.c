@@ -4,6 +4,17 @@
 /* More than this behind a request is a frame, even if it starts with stray bytes. */
 #define LOOK_AHEAD 4U
 
+#define DATA_BITS 8U
+
+frl_status_t frl_rtu_set_line_(frl_link_t *link, const frl_line_t *line, bool is_trial)
+{
+    frl_line_t of_uart = *line;
+    of_uart.data_bits = DATA_BITS;
+    return line->data_bits == 0U || line->data_bits == DATA_BITS
+               ? frl_serial_set_line_(link, &of_uart, is_trial)
+               : FRL_ERR_ARGUMENT;
+}
+
 static uint16_t crc_of(const frl_link_t *link, const uint8_t *bytes, size_t count)
 {
     const frl_crc_fn crc = link->config->crc;

@@ -6,6 +6,8 @@
 
 #define FRL_RTU_GAP_MS_ 50U
 
+frl_status_t frl_rtu_set_line_(frl_link_t *link, const frl_line_t *line, bool is_trial);
+
 /* Do `length` bytes, at least two, end in their CRC? */
 bool frl_rtu_is_intact_(const frl_link_t *link, const uint8_t *bytes, size_t length);
 

@@ -105,18 +105,29 @@ static uint32_t examine(frl_link_t *link, uint32_t now_us)
     return link->io.in.count != count ? 0U : wait_for_more(link, quiet_us);
 }
 
+/* Returns how many bytes it has read into the buffer's free part. */
+static size_t fetch(frl_link_t *link, unsigned *events)
+{
+    /* Once a frame is coming in, nothing is left of the last one, nor of an echo. */
+    if (link->state != FRL_LINK_RECEIVING) {
+        frl_rtu_remove_delivered_(link);
+        if (!frl_link_is_past_echo_(link, events)) {
+            return 0;
+        }
+    }
+    const size_t count = link->io.in.count;
+    return count < FRL_MAX_RTU_FRAME ? frl_link_fetch_(link, frl_link_frame_(link) + count,
+                                                       FRL_MAX_RTU_FRAME - count, events)
+                                     : 0U;
+}
+
 static uint32_t poll(frl_link_t *link, uint32_t now_us)
 {
-    if (link->state != FRL_LINK_RECEIVING) {
-        if (link->state == FRL_LINK_SENDING) {
-            return frl_rtu_keep_sending_(link, now_us);
-        }
-        frl_rtu_remove_delivered_(link);
+    if (link->state == FRL_LINK_SENDING) {
+        return frl_rtu_keep_sending_(link, now_us);
     }
     unsigned events = 0;
-    const size_t fetched = link->io.in.count < FRL_MAX_RTU_FRAME
-                               ? frl_link_fetch_more_(link, FRL_MAX_RTU_FRAME, &events)
-                               : 0U;
+    const size_t fetched = fetch(link, &events);
     if (frl_link_is_active_(link, fetched, events)) {
         mark_silence(link, fetched, now_us);
         frl_link_note_activity_(link, fetched, now_us);
@@ -124,8 +135,8 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
             return take_events(link, events);
         }
         /* While bytes keep coming and there is room, a server has nothing to do. */
-        if (!frl_serial_may_deliver_(link, 0) &&
-            frl_is_within_(link->io.in.count, FRL_MAX_RTU_FRAME - 1U)) {
+        if (fetched > 0U && !link->hears_replies && link->pause_us > 0U &&
+            link->io.in.count < FRL_MAX_RTU_FRAME) {
             link->state = FRL_LINK_RECEIVING;
             return link->pause_us;
         }
@@ -138,10 +149,12 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
 
 frl_status_t frl_rtu_init(frl_rtu_t *rtu, const frl_stream_t *uart, const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {
-        .poll = poll, .send = frl_rtu_send_, .default_gap_ms = FRL_RTU_GAP_MS_};
+    static const struct frl_framing_ framing = {.poll = poll,
+                                                .send = frl_rtu_send_,
+                                                .set_line = frl_rtu_set_line_,
+                                                .default_gap_ms = FRL_RTU_GAP_MS_};
     const frl_status_t status = frl_link_open_(&rtu->link, uart, config, &framing);
-    return status == FRL_OK ? frl_link_set_line_(&rtu->link, &config->line) : status;
+    return status == FRL_OK ? frl_rtu_set_line_(&rtu->link, &config->line, false) : status;
 }
 
 static uint32_t poll_connection(frl_link_t *link, uint32_t now_us)

@@ -219,8 +219,10 @@ static uint32_t poll(frl_link_t *link, uint32_t now_us)
 frl_status_t frl_rtu_strict_init(frl_rtu_t *rtu, const frl_stream_t *uart,
                                  const frl_link_config_t *config)
 {
-    static const struct frl_framing_ framing = {
-        .poll = poll, .send = frl_rtu_send_, .default_gap_ms = FRL_RTU_GAP_MS_};
+    static const struct frl_framing_ framing = {.poll = poll,
+                                                .send = frl_rtu_send_,
+                                                .set_line = frl_rtu_set_line_,
+                                                .default_gap_ms = FRL_RTU_GAP_MS_};
     const frl_status_t status = frl_link_open_(&rtu->link, uart, config, &framing);
-    return status == FRL_OK ? frl_link_set_line_(&rtu->link, &config->line) : status;
+    return status == FRL_OK ? frl_rtu_set_line_(&rtu->link, &config->line, false) : status;
 }

@@ -5,36 +5,6 @@
 /* A port that is this far behind the baud rate is stuck, and must not hold the bus. */
 #define STUCK_US UINT32_C(1000000)
 
-/* Makes of the caller's settings those for the UART, and returns whether they are good. */
-static inline bool complete_line(const frl_link_t *link, frl_line_t *line)
-{
-    const bool is_ascii = link->framing->is_ascii;
-    if (line->baud == 0U) {
-        line->baud = FRL_DEFAULT_BAUD_;
-    }
-    if (line->stop_bits == 0U) {
-        line->stop_bits = 1;
-    }
-    if (line->data_bits == 0U) {
-        line->data_bits = is_ascii ? 7U : 8U;
-    }
-    if (line->baud < FRL_MIN_BAUD || line->stop_bits > 2U ||
-        (unsigned)line->parity > FRL_PARITY_NONE) {
-        return false;
-    }
-    if (!is_ascii || !link->config->software_parity) {
-        return line->data_bits == 8U || (is_ascii && line->data_bits == 7U);
-    }
-    line->parity = FRL_PARITY_NONE;
-    return line->data_bits++ == 7U;
-}
-
-bool frl_link_suits_line_(const frl_link_t *link, const frl_line_t *line)
-{
-    frl_line_t completed = *line;
-    return complete_line(link, &completed);
-}
-
 static void set_driver(const frl_link_t *link, bool on)
 {
     const frl_stream_t *uart = link->stream;
@@ -43,27 +13,33 @@ static void set_driver(const frl_link_t *link, bool on)
     }
 }
 
-frl_status_t frl_link_set_line_(frl_link_t *link, const frl_line_t *line)
+frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_trial)
 {
     const frl_stream_t *uart = link->stream;
-    frl_line_t completed = *line;
-    if (!complete_line(link, &completed)) {
+    if (line->baud == 0U) {
+        line->baud = FRL_DEFAULT_BAUD_;
+    }
+    if (line->stop_bits == 0U) {
+        line->stop_bits = 1;
+    }
+    if (line->baud < FRL_MIN_BAUD || line->stop_bits > 2U ||
+        (unsigned)line->parity > FRL_PARITY_NONE) {
         return FRL_ERR_ARGUMENT;
+    }
+    if (is_trial) {
+        return FRL_OK;
     }
     set_driver(link, false); /* an init may come in the middle of a frame */
     if (uart->ops->set_line != NULL) {
-        const frl_status_t status = uart->ops->set_line(uart->context, &completed);
+        const frl_status_t status = uart->ops->set_line(uart->context, line);
         if (status != FRL_OK) {
             return status;
         }
     }
-    if (link->framing->is_ascii) {
-        link->as.ascii.parity = (uint8_t)line->parity;
-    }
-    const unsigned parity_bits = completed.parity != FRL_PARITY_NONE ? 1U : 0U;
-    const unsigned bits = 1U + completed.data_bits + parity_bits + completed.stop_bits;
-    link->character_us = (uint16_t)frl_divide_up_(bits * UINT32_C(1000000), completed.baud);
-    link->silence_us = frl_silence_us_(completed.baud);
+    const unsigned parity_bits = line->parity != FRL_PARITY_NONE ? 1U : 0U;
+    const unsigned bits = 1U + line->data_bits + parity_bits + line->stop_bits;
+    link->character_us = (uint16_t)frl_divide_up_(bits * UINT32_C(1000000), line->baud);
+    link->silence_us = frl_silence_us_(line->baud);
     link->pause_us = frl_link_pause_us_(link, link->silence_us);
     return FRL_OK;
 }

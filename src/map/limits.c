@@ -3,61 +3,67 @@
 #include "map_internal.h"
 
 #define SIGN_BIT 0x80U
+#define SIGNED_TYPES                                                                     \
+    (1U << FRL_TYPE_I16 | 1U << FRL_TYPE_I32 | 1U << FRL_TYPE_I64 | 1U << FRL_TYPE_F32 | \
+     1U << FRL_TYPE_F64)
 
-/* Byte `i` of it, counted from the most significant, is bytes[i ^ flip]. */
+/* How the values of one block compare. */
 typedef struct {
-    const uint8_t *bytes;
-    size_t flip;
-} number_t;
+    size_t size;      /* in bytes */
+    size_t wire_flip; /* see frl_wire_flip_() */
+    bool has_sign;
+    bool is_float;
+} form_t;
 
-/* A float is sign and magnitude: both zeros count alike, and a NaN lies beyond an infinity. */
-static bool is_above(number_t left, number_t right, size_t size, frl_type_t type)
+/* Below 0, 0 or above 0, as the value is below, at or above the limit. A float is sign and
+ * magnitude: both zeros count alike, and a NaN lies beyond an infinity. */
+static int compare(const uint8_t *value, const frl_value_t *limit, const form_t *form)
 {
-    const bool is_float = type == FRL_TYPE_F32 || type == FRL_TYPE_F64;
-    const bool has_sign =
-        is_float || type == FRL_TYPE_I16 || type == FRL_TYPE_I32 || type == FRL_TYPE_I64;
-    unsigned sign = has_sign ? SIGN_BIT : 0U;
-    const bool is_left_negative = (left.bytes[left.flip] & sign) != 0U;
-    const bool is_right_negative = (right.bytes[right.flip] & sign) != 0U;
-    unsigned all_bits = 0;
+    const uint8_t *bound = (const uint8_t *)limit;
+    const size_t host_flip = frl_host_flip_(form->size);
+    unsigned sign = form->has_sign ? SIGN_BIT : 0U;
+    const unsigned value_sign = value[form->wire_flip] & sign;
+    const unsigned bound_sign = bound[host_flip] & sign;
+    unsigned all_bits = form->is_float ? 0U : 1U;
     int difference = 0;
-    for (size_t i = 0; i < size && difference == 0; i++, sign = 0) {
-        const unsigned left_byte = left.bytes[i ^ left.flip] & ~sign;
-        const unsigned right_byte = right.bytes[i ^ right.flip] & ~sign;
-        all_bits |= left_byte | right_byte;
-        difference = (int)left_byte - (int)right_byte;
+    for (size_t i = 0; i < form->size && difference == 0; i++, sign = 0) {
+        const unsigned value_byte = value[i ^ form->wire_flip] & ~sign;
+        const unsigned bound_byte = bound[i ^ host_flip] & ~sign;
+        all_bits |= value_byte | bound_byte;
+        difference = (int)value_byte - (int)bound_byte;
     }
-    if (is_left_negative != is_right_negative) {
-        return is_right_negative && (all_bits != 0U || !is_float);
+    if (value_sign != bound_sign) {
+        return all_bits != 0U ? (int)bound_sign - (int)value_sign : 0;
     }
-    return is_float && is_left_negative ? difference < 0 : difference > 0;
+    return form->is_float && value_sign != 0U ? -difference : difference;
 }
 
-static bool allows_bit(const frl_limits_t *limits, bool bit)
+static bool allows(const frl_access_t *access, size_t at, const form_t *form)
 {
-    return bit ? limits->max.bit : !limits->min.bit;
+    const frl_limits_t *limits = access->block->limits;
+    if (access->block->type == FRL_TYPE_BIT) {
+        return frl_get_bit(access->wire, access->position + at) ? limits->max.bit
+                                                                : !limits->min.bit;
+    }
+    const uint8_t *value = access->wire + 2U * at;
+    return compare(value, &limits->min, form) >= 0 && compare(value, &limits->max, form) <= 0;
 }
 
 frl_exception_t frl_check_limits_(const frl_access_t *access)
 {
-    const frl_limits_t *limits = access->block->limits;
-    const frl_type_t type = (frl_type_t)access->block->type;
-    const size_t width = (size_t)1 << frl_type_shift_(type);
-    const bool is_half = type == FRL_TYPE_U8_HIGH || type == FRL_TYPE_U8_LOW;
-    const size_t size = is_half ? 1U : 2U * width;
-    const number_t min = {(const uint8_t *)&limits->min, frl_host_flip_(size)};
-    const number_t max = {(const uint8_t *)&limits->max, min.flip};
-    const size_t flip =
-        frl_wire_flip_(2U * width, frl_access_order_(access)) ^ (type == FRL_TYPE_U8_LOW ? 1U : 0U);
+    const unsigned type = access->block->type;
+    const size_t width = (size_t)1 << frl_type_shift_((frl_type_t)type);
+    form_t form;
+    form.size = 2U * width;
+    form.wire_flip = frl_wire_flip_(form.size, frl_access_order_(access));
+    form.is_float = type == FRL_TYPE_F32 || type == FRL_TYPE_F64;
+    form.has_sign = (SIGNED_TYPES >> type & 1U) != 0U;
+    if (type == FRL_TYPE_U8_HIGH || type == FRL_TYPE_U8_LOW) {
+        form.size = 1;
+        form.wire_flip ^= type - FRL_TYPE_U8_HIGH;
+    }
     for (size_t at = 0; at < access->count; at += width) {
-        if (type == FRL_TYPE_BIT) {
-            if (!allows_bit(limits, frl_get_bit(access->wire, access->position + at))) {
-                return FRL_EX_VALUE;
-            }
-            continue;
-        }
-        const number_t value = {access->wire + 2U * at, flip};
-        if (is_above(min, value, size, type) || is_above(value, max, size, type)) {
+        if (!allows(access, at, &form)) {
             return FRL_EX_VALUE;
         }
     }

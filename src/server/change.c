@@ -5,7 +5,7 @@
 static frl_status_t apply(frl_server_t *server, frl_change_t *change)
 {
     if (change->changes_line) {
-        const frl_status_t status = frl_link_set_line_(server->link, &change->line);
+        const frl_status_t status = frl_link_set_line_(server->link, &change->line, false);
         if (status != FRL_OK) {
             return status;
         }
@@ -46,11 +46,12 @@ static bool suits_unit(const frl_server_config_t *first, uint8_t unit)
 frl_status_t frl_server_change(frl_server_t *server, frl_change_t *change, uint8_t unit,
                                const frl_line_t *line)
 {
-    const frl_link_t *link = server->link;
+    frl_link_t *link = server->link;
     if (link == NULL || (line != NULL && !frl_link_is_uart_(link))) {
         return FRL_ERR_UNSUPPORTED;
     }
-    if (!suits_unit(server->config, unit) || (line != NULL && !frl_link_suits_line_(link, line))) {
+    if (!suits_unit(server->config, unit) ||
+        (line != NULL && frl_link_set_line_(link, line, true) != FRL_OK)) {
         return FRL_ERR_ARGUMENT;
     }
     if (server->addon != &change->addon_) {

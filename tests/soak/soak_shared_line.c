@@ -1,16 +1,16 @@
 /* 31 servers and a client on one line for a million transactions, with absent units, noise between
  * frames, and bursty delivery. The client is the only judge of its replies, and the test keeps its
- * own copy of every register. */
+ * own copy of every register. Then another million in which every station stalls. */
 #include "ferrule/client.h"
 #include "ferrule/server.h"
 #include "sim_line.h"
-#include "testing.h"
+#include "stalling_line.h"
 
 #define SERVERS 31
 #define ABSENT_UNITS 2
 #define REGISTERS 8
 #define TRANSACTIONS 1000000UL
-#define T35_US 1750U
+#define SILENCE_US 1750U
 
 typedef struct {
     frl_sim_station_t station;
@@ -68,9 +68,9 @@ static void make_noise(void)
     const uint32_t kind = random_below(&seed, 3);
     const bytes_t cut_off = hex("07 03 FA 00 01 00 02 00 03 00 04 00");
     const uint32_t end_us =
-        frl_sim_inject_noise(&line, T35_US, kind == 0 ? cut_off.data : NULL,
+        frl_sim_inject_noise(&line, SILENCE_US, kind == 0 ? cut_off.data : NULL,
                              1 + random_below(&seed, 12), kind == 1 ? FRL_RX_PARITY : 0);
-    frl_sim_run(&sim, end_us + T35_US);
+    frl_sim_run(&sim, end_us + SILENCE_US);
 }
 
 /* At times the data is itself a valid request, to write register 0 of unit 1. */
@@ -134,10 +134,21 @@ static void no_request_is_lost_or_made_up_and_nothing_collides(void **state)
     }
 }
 
+static void with_stalls_and_computing_time_no_value_is_wrong(void **state)
+{
+    (void)state;
+    const unsigned long each = TRANSACTIONS / 3;
+    for (bus_framing_t framing = BUS_RTU; framing <= BUS_ASCII; framing++) {
+        const stalling_tally_t tally = stalling_line_run(framing, 100 + framing, each);
+        assert_in_range(tally.unanswered, each / 100, each / 5);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_request_is_lost_or_made_up_and_nothing_collides),
+        cmocka_unit_test(with_stalls_and_computing_time_no_value_is_wrong),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -158,8 +158,10 @@ static void act(choices_t *choices)
         cancel(choose(choices, JOBS));
     } else if (action < 14) {
         puppet_meddle(&trial.puppet.port, choices);
-    } else {
+    } else if (action < 15) {
         loop_run(choose_duration_us(choices));
+    } else {
+        loop_stall(choose_duration_us(choices));
     }
 }
 

@@ -1,5 +1,6 @@
 /* A client's hard life, made from choices: requests of every kind are submitted and cancelled, from
- * callbacks too, while replies come right, wrong, late or twice, and the port misbehaves.
+ * callbacks too, while replies come right, wrong, late or twice, the port misbehaves, and the main
+ * loop stalls.
  *
  * It fails unless each request completes exactly once and for a reason, memory that was not
  * delivered to stays as it was, and a plain read works at the end. */

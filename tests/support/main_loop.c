@@ -44,11 +44,16 @@ void loop_run(uint32_t duration_us)
             sleep_us = duration_us - passed_us;
         }
         passed_us += sleep_us;
-        loop.now_us += sleep_us;
-        if (loop.wait_us != FRL_FOREVER) {
-            loop.wait_us -= sleep_us < loop.wait_us ? sleep_us : loop.wait_us;
-        }
+        loop_stall(sleep_us);
         poll_while_due();
+    }
+}
+
+void loop_stall(uint32_t duration_us)
+{
+    loop.now_us += duration_us;
+    if (loop.wait_us != FRL_FOREVER) {
+        loop.wait_us -= duration_us < loop.wait_us ? duration_us : loop.wait_us;
     }
 }
 

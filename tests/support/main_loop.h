@@ -14,6 +14,9 @@ void loop_wake(void);
  * later, as a loaded CPU would, so that an hour costs little. */
 void loop_run(uint32_t duration_us);
 
+/* Lets time pass with no poll at all. */
+void loop_stall(uint32_t duration_us);
+
 /* Runs until a poll asks for no further one, and fails if that takes five minutes. */
 void loop_run_until_asleep(void);
 
