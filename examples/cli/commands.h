@@ -17,5 +17,6 @@ extern const command_t dp_run_command;
 extern const command_t bridge_command;
 extern const command_t concentrate_command;
 extern const command_t map_command;
+extern const command_t import_command;
 
 #endif

@@ -8,13 +8,9 @@
 #include <string.h>
 
 static const command_t *const commands[] = {
-    &read_command,        &write_command,
-    &raw_command,         &serve_command,
-    &scan_command,        &decode_command,
-    &sniff_command,       &bridge_command,
-    &concentrate_command, &map_command,
-    &dp_scan_command,     &dp_show_command,
-    &dp_run_command,      NULL,
+    &read_command,   &write_command,   &raw_command,     &serve_command,       &scan_command,
+    &decode_command, &sniff_command,   &bridge_command,  &concentrate_command, &import_command,
+    &map_command,    &dp_scan_command, &dp_show_command, &dp_run_command,      NULL,
 };
 
 static void print_commands(FILE *out, const char *prefix)

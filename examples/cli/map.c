@@ -39,5 +39,6 @@ const command_t map_command = {
     .usage = "Usage: ferrule map FILE [--csv | --markdown | --c [--points]] [OPTION...]\n\n"
              "FILE, or - for standard input, is a spreadsheet saved as CSV, with the columns\n"
              "name, address and type, and optionally order, scale, unit, access, value, device\n"
-             "and period.\n",
+             "and period. Below the line '# ferrule map format 2' it may also have divisor,\n"
+             "offset, min, max, no_value, labels, direction, on_loss and description.\n",
 };

@@ -38,6 +38,15 @@ typedef struct {
 
 static settings_t parsed;
 
+static void add_column(void *context, const char *value)
+{
+    (void)context;
+    if (parsed.column_count == MAX_COLUMN_OPTIONS) {
+        program_misused("--column may be given at most %d times", MAX_COLUMN_OPTIONS);
+    }
+    parsed.columns[parsed.column_count++] = value;
+}
+
 static void add_route(void *context, const char *value)
 {
     (void)context;
@@ -155,6 +164,18 @@ static const row_t rows[] = {
     {COMMAND_DECODE, TEXT("--direction", "D", direction), "auto, request or reply (auto)"},
     {COMMAND_SNIFF, TEXT("--pcap", "FILE", pcap), "also write a capture file for Wireshark"},
     {COMMAND_SNIFF, NUMBER("--frames", "N", frames, 1, UINT32_MAX), "stop after N intact frames"},
+    {COMMAND_IMPORT, {.name = "--column", .each = add_column}, "KEY=TITLE",
+     "where a column is, by title or number; may be repeated"},
+    {COMMAND_IMPORT, TEXT("--table", "T", table),
+     "of rows that name none: coil, discrete, input, holding, by-access"},
+    {COMMAND_IMPORT, TEXT("--base", "N", base),
+     "the list's number for wire address 0, or reference"},
+    {COMMAND_IMPORT, TEXT("--text-length", "UNIT", text_length), "registers or characters"},
+    {COMMAND_IMPORT, TEXT("--type", "T", type), "of rows that name none (u16)"},
+    {COMMAND_IMPORT, TEXT("--order", "O", order), "of rows that name none (ABCD)"},
+    {COMMAND_IMPORT, TEXT("--encoding", "NAME", encoding),
+     "the list's code page, such as windows-1252"},
+    {COMMAND_IMPORT, SWITCH("--skip-bad", skip_bad), "leave out and list the rows that cannot be read"},
     {COMMAND_MAP, SWITCH("--csv", csv), "print it normalised (the default)"},
     {COMMAND_MAP, SWITCH("--markdown", markdown), "print it as documentation"},
     {COMMAND_MAP, SWITCH("--c", c), "print it as a C table for firmware"},
@@ -289,7 +310,7 @@ const settings_t *settings_parse(const command_t *command, int argc, char **argv
     parsed.arguments = argv;
     parsed.argument_count = options_parse(argc, argv, options, usage_of(command));
     if (parsed.encoding != NULL && parsed.map == NULL &&
-        (command->bit & (COMMAND_MAP | GSD_READERS)) == 0U) {
+        (command->bit & (COMMAND_MAP | COMMAND_IMPORT | GSD_READERS)) == 0U) {
         program_misused("--encoding needs --map");
     }
     if (parsed.unit_list != NULL) {

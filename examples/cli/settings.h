@@ -25,10 +25,12 @@ enum {
     COMMAND_SNIFF = 1 << 5,
     COMMAND_BRIDGE = 1 << 6,
     COMMAND_CONCENTRATE = 1 << 7,
-    COMMAND_MAP = 1 << 8
+    COMMAND_MAP = 1 << 8,
+    COMMAND_IMPORT = 1 << 10
 };
 
 #define MAX_ROUTE_OPTIONS 256
+#define MAX_COLUMN_OPTIONS 32
 
 /* For an option that takes 0 and yet has another default. */
 typedef struct {
@@ -99,6 +101,13 @@ typedef struct {
     dp_choice_t dp_choices[MAX_DP_CHOICES];
     size_t dp_choice_count;
     bool changes;
+
+    const char *columns[MAX_COLUMN_OPTIONS];
+    size_t column_count;
+    const char *table;
+    const char *base;
+    const char *text_length;
+    bool skip_bad;
 
     const char *routes[MAX_ROUTE_OPTIONS];
     size_t route_count;

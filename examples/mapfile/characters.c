@@ -154,15 +154,25 @@ mapfile_keyword_t mapfile_keyword_(const char *text)
     return length == 0 && has_marks ? unknown : word;
 }
 
+bool mapfile_take_out_(char *text, const char *part)
+{
+    char *at = strstr(text, part);
+    if (at != NULL) {
+        memmove(at, at + strlen(part), strlen(at + strlen(part)) + 1);
+    }
+    return at != NULL;
+}
+
 bool mapfile_is_among_(const char *word, const char *words)
 {
     const size_t length = strlen(word);
-    while (*words != '\0') {
-        const size_t candidate = strcspn(words, " ");
-        if (candidate == length && memcmp(words, word, length) == 0) {
+    if (length == 0 || strchr(word, ' ') != NULL) {
+        return false;
+    }
+    for (const char *at = strstr(words, word); at != NULL; at = strstr(at + 1, word)) {
+        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || at[length] == '\0')) {
             return true;
         }
-        words += candidate + (words[candidate] == ' ');
     }
     return false;
 }

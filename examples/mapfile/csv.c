@@ -77,6 +77,13 @@ bool mapfile_read_record_(csv_cursor_t *cursor, csv_record_t *record, mapfile_er
     return true;
 }
 
+void mapfile_skip_line_(csv_cursor_t *cursor)
+{
+    cursor->at += strcspn(cursor->at, "\n");
+    cursor->at += *cursor->at == '\n';
+    cursor->line++;
+}
+
 char *mapfile_take_cell_(char **next)
 {
     char *cell = *next;

@@ -68,15 +68,6 @@ static bool read_text_type(mapfile_format_t *format, const char *type, mapfile_e
     return true;
 }
 
-static bool take_out(char *text, const char *part)
-{
-    char *at = strstr(text, part);
-    if (at != NULL) {
-        memmove(at, at + strlen(part), strlen(at + strlen(part)) + 1);
-    }
-    return at != NULL;
-}
-
 /* Manuals describe a type in words of any order: "32-bit float" becomes "f32", and "unsigned
  * 16-bit integer" becomes "u16". Anything else stays as it is. */
 static mapfile_keyword_t abbreviate(mapfile_keyword_t word)
@@ -87,11 +78,11 @@ static mapfile_keyword_t abbreviate(mapfile_keyword_t word)
     static const char *const fillers[] = {"ieee754", "ieee", "integer", "int", "bits", "bit"};
     mapfile_keyword_t width = word;
     size_t kind = 0;
-    while (kind < COUNT_OF(kinds) && !take_out(width.text, kinds[kind][0])) {
+    while (kind < COUNT_OF(kinds) && !mapfile_take_out_(width.text, kinds[kind][0])) {
         kind++;
     }
     for (size_t i = 0; i < COUNT_OF(fillers); i++) {
-        (void)take_out(width.text, fillers[i]);
+        (void)mapfile_take_out_(width.text, fillers[i]);
     }
     if (kind < COUNT_OF(kinds) && mapfile_is_among_(width.text, "8 16 32 48 64")) {
         (void)snprintf(word.text, sizeof word.text, "%s%.2s", kinds[kind][1], width.text);

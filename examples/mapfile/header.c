@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define MAX_HEADER_LINE 100UL
+#define IMPORT_ADVICE "have `ferrule import` make a map of this file"
 #define REQUIRED_COLUMNS (COLUMN_TYPE + 1)
 
 const char *const mapfile_column_titles_[COLUMN_COUNT] = {
@@ -16,7 +17,7 @@ const char *const mapfile_column_titles_[COLUMN_COUNT] = {
 /* What one line gives if it is read as the header. */
 typedef struct {
     header_t header;
-    csv_cursor_t after;
+    csv_cursor_t start;
     unsigned long line;
     unsigned long format; /* as declared above it, or 0 */
     int required;         /* how many of those columns it has */
@@ -45,58 +46,13 @@ unsigned long mapfile_declared_format_(const char *text)
     return is_declaration ? strtoul(word.text + sizeof prefix - 1, NULL, 10) : 0;
 }
 
-/* The columns without which a value is still read, but wrongly, as manuals title them. */
-static column_t column_resembling(const char *title)
-{
-    static const char *const lookalikes[COLUMN_COUNT] = {
-        [COLUMN_ORDER] = "byteorder wordorder endian endianness swap byteswap wordswap",
-        [COLUMN_SCALE] = "scaling factor scalefactor scalingfactor multiplier gain resolution",
-        [COLUMN_DEVICE] = "deviceid unitid slave slaveid slaveaddress serverid",
-    };
-    const mapfile_keyword_t word = mapfile_keyword_(title);
-    int column = 0;
-    while (column < COLUMN_COUNT &&
-           (lookalikes[column] == NULL || !mapfile_is_among_(word.text, lookalikes[column]))) {
-        column++;
-    }
-    return (column_t)column;
-}
-
-void mapfile_warn_of_lookalike_(const header_t *header, mapfile_error_t *warning)
-{
-    const char *separator = "";
-    for (int column = 0; column < COLUMN_COUNT; column++) {
-        if (header->lookalike[column] != 0 && header->position[column] == 0) {
-            mapfile_set_error_(warning,
-                               "%s%scolumn %zu is not used: if it is meant to be, title it \"%s\"",
-                               warning->message, separator, header->lookalike[column],
-                               mapfile_column_titles_[column]);
-            separator = "; ";
-        }
-    }
-}
-
-static void note_ignored(header_t *header, const char *title, size_t position)
-{
-    const column_t resembled = column_resembling(title);
-    if (resembled != COLUMN_COUNT) {
-        header->lookalike[resembled] = position;
-    }
-    mapfile_error_t list; /* for its way of making text safe to print */
-    const size_t used = strlen(header->ignored);
-    mapfile_set_error_(&list, "%s%.40s", used > 0 ? ", " : "", title);
-    if (used + strlen(list.message) < sizeof header->ignored) {
-        memcpy(header->ignored + used, list.message, strlen(list.message) + 1);
-    }
-}
-
 static candidate_t try_line(csv_cursor_t cursor, csv_record_t *record, unsigned long format)
 {
-    candidate_t found = {.after = cursor, .line = cursor.line, .doubled = COLUMN_COUNT};
+    candidate_t found = {.start = cursor, .line = cursor.line, .doubled = COLUMN_COUNT};
     found.format = format;
     found.header.is_format_2 = format == 2;
     mapfile_error_t unheard;
-    if (!mapfile_read_record_(&found.after, record, &unheard)) {
+    if (!mapfile_read_record_(&cursor, record, &unheard)) {
         return found;
     }
     char *next = record->cells;
@@ -105,10 +61,9 @@ static candidate_t try_line(csv_cursor_t cursor, csv_record_t *record, unsigned 
         const char *title = mapfile_take_cell_(&next);
         const column_t column = mapfile_column_(title);
         if (column >= (format == 2 ? COLUMN_COUNT : FORMAT_1_COLUMNS)) {
-            if (*title != '\0') {
-                note_ignored(&found.header, title, position);
-            }
-        } else if (found.header.position[column] != 0) {
+            continue;
+        }
+        if (found.header.position[column] != 0) {
             found.doubled = column;
         } else {
             found.header.position[column] = position;
@@ -130,9 +85,7 @@ static candidate_t best_line(csv_cursor_t cursor, csv_record_t *record)
             best = candidate.required > best.required ? candidate : best;
         }
         format = format != 0 ? format : mapfile_declared_format_(cursor.at);
-        cursor.at += strcspn(cursor.at, "\n");
-        cursor.at += *cursor.at == '\n';
-        cursor.line++;
+        mapfile_skip_line_(&cursor);
     }
     return best;
 }
@@ -146,15 +99,17 @@ bool mapfile_find_header_(csv_cursor_t *cursor, csv_record_t *record, header_t *
                     best.line, best.format);
     }
     if (best.required == 0) {
-        return FAIL(error,
-                    "line 1: no header in the first %lu lines: start the table with the titles "
-                    "name, address and type, separated by commas, semicolons or tabs",
-                    MAX_HEADER_LINE);
+        return FAIL(
+            error,
+            "line 1: no header in the first %lu lines: start the table with the titles "
+            "name, address and type, separated by commas, semicolons or tabs; or " IMPORT_ADVICE,
+            MAX_HEADER_LINE);
     }
     for (int column = 0; column < REQUIRED_COLUMNS; column++) {
         if (best.header.position[column] == 0) {
             return FAIL(error,
-                        "line %lu: the header has no column \"%s\": give a column that title",
+                        "line %lu: the header has no column \"%s\": give a column that title, "
+                        "or " IMPORT_ADVICE,
                         best.line, mapfile_column_titles_[column]);
         }
     }
@@ -163,6 +118,6 @@ bool mapfile_find_header_(csv_cursor_t *cursor, csv_record_t *record, header_t *
                     best.line, mapfile_column_titles_[best.doubled]);
     }
     *header = best.header;
-    *cursor = best.after;
-    return true;
+    *cursor = best.start;
+    return mapfile_read_record_(cursor, record, error);
 }

@@ -2,8 +2,30 @@
 #include "mapfile_index.h"
 #include "mapfile_integer.h"
 
+#include <stdlib.h>
+
+#define FIRST_POINTS 64U
 #define KEY_BYTES 6U
 #define MAX_NESTING 17U /* a word, and a part of each width inside it */
+
+bool mapfile_add_point_(mapfile_t *map, size_t *capacity, const mapfile_point_t *point,
+                        mapfile_error_t *error)
+{
+    if (map->count == MAPFILE_MAX_POINTS) {
+        return FAIL(error, "a map holds at most %lu points: split the file", MAPFILE_MAX_POINTS);
+    }
+    if (map->count == *capacity) {
+        const size_t larger = map->count > 0 ? 2 * map->count : FIRST_POINTS;
+        mapfile_point_t *points = realloc(map->points, larger * sizeof *points);
+        if (points == NULL) {
+            return FAIL_FOR_MEMORY(error);
+        }
+        map->points = points;
+        *capacity = larger;
+    }
+    map->points[map->count++] = *point;
+    return true;
+}
 
 /* Every bit of every table of every device has a number, and a point takes a run of them. */
 static uint32_t first_bit(const mapfile_point_t *point)
@@ -77,7 +99,8 @@ static bool may_nest(const mapfile_point_t *outer, const mapfile_point_t *inner)
                (outer->format.type == FRL_TYPE_TEXT) == (inner->format.type == FRL_TYPE_TEXT);
     }
     return end_bit(inner) <= end_bit(outer) && mapfile_is_part_(&inner->format) &&
-           !mapfile_is_float_(outer->format.type) && outer->format.type != FRL_TYPE_TEXT;
+           !mapfile_is_float_(outer->format.type) &&
+           (outer->format.type != FRL_TYPE_TEXT || !mapfile_is_guarded_(inner));
 }
 
 static void describe_overlap(mapfile_overlap_t *overlap)

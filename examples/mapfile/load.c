@@ -1,14 +1,9 @@
 /* From a file to a checked map. */
 #include "mapfile_index.h"
-#include "mapfile_reading.h"
+#include "mapfile_left_out.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-
-#define FIRST_READ_BYTES 65536U
-#define FIRST_POINTS 64U
 
 typedef struct {
     mapfile_t map;
@@ -17,6 +12,7 @@ typedef struct {
     bool has_wide_registers;
     csv_cursor_t cursor;
     header_t header;
+    left_out_t left_out;
     marks_t marks;
     csv_record_t record;
 } loader_t;
@@ -32,6 +28,7 @@ static bool take_cells(loader_t *loader, char *cells[COLUMN_COUNT], bool *is_poi
     *is_point = false;
     for (size_t position = 1; position <= loader->record.count; position++) {
         char *cell = mapfile_take_cell_(&next);
+        mapfile_watch_cell_(&loader->left_out, position, cell);
         first = position == 1 ? cell : first;
         surplus = position > loader->header.width && *surplus == '\0' ? cell : surplus;
         for (int column = 0; column < COLUMN_COUNT; column++) {
@@ -43,6 +40,7 @@ static bool take_cells(loader_t *loader, char *cells[COLUMN_COUNT], bool *is_poi
     }
     const char *address = cells[COLUMN_ADDRESS];
     if ((*first == '#' && (address == first || strpbrk(address, "0123456789:") == NULL)) ||
+        (*cells[COLUMN_NAME] == '#' && *address == '\0') ||
         mapfile_column_(address) == COLUMN_ADDRESS) {
         *is_point = false;
         return true;
@@ -52,26 +50,6 @@ static bool take_cells(loader_t *loader, char *cells[COLUMN_COUNT], bool *is_poi
                 "the cell " QUOTED " lies beyond the last title: give its column a title, or put "
                 "quotes around a name or number that holds the separator",
                 surplus);
-}
-
-static bool add_point(loader_t *loader, const mapfile_point_t *point, mapfile_error_t *error)
-{
-    mapfile_t *map = &loader->map;
-    if (map->count == MAPFILE_MAX_POINTS) {
-        return FAIL(error, "a map holds at most %lu points: split the file", MAPFILE_MAX_POINTS);
-    }
-    if (map->count == loader->capacity) {
-        loader->capacity = map->count > 0 ? 2 * map->count : FIRST_POINTS;
-        mapfile_point_t *points = realloc(map->points, loader->capacity * sizeof *points);
-        if (points == NULL) {
-            return FAIL_FOR_MEMORY(error);
-        }
-        map->points = points;
-    }
-    map->points[map->count] = *point;
-    map->points[map->count++].is_wide =
-        loader->has_wide_registers && mapfile_suits_wide_registers(&point->format);
-    return true;
 }
 
 static bool read_row(loader_t *loader, mapfile_error_t *error)
@@ -87,8 +65,12 @@ static bool read_row(loader_t *loader, mapfile_error_t *error)
                    take_cells(loader, cells, &is_point, error);
     if (is_good && is_point) {
         loader->map.names_every_device &= *cells[COLUMN_DEVICE] != '\0';
-        is_good = mapfile_read_row_(&point, cells, &loader->marks, &loader->map.chunks, error) &&
-                  add_point(loader, &point, error);
+        is_good = mapfile_read_row_(&point, cells, &loader->marks, &loader->map.chunks, error);
+    }
+    if (is_good && is_point) {
+        point.is_wide = loader->has_wide_registers && mapfile_suits_wide_registers(&point.format);
+        mapfile_watch_point_(&loader->left_out, &point, cells[COLUMN_ADDRESS]);
+        is_good = mapfile_add_point_(&loader->map, &loader->capacity, &point, error);
     }
     return is_good || FAIL(error, "line %lu: %s", point.line, error->message);
 }
@@ -110,13 +92,15 @@ static bool index_names(mapfile_t *map, mapfile_error_t *error)
     return true;
 }
 
-static bool keep_remarks(mapfile_t *map, const header_t *header, mapfile_error_t *error)
+static bool keep_remarks(mapfile_t *map, const left_out_t *left_out, mapfile_error_t *error)
 {
     mapfile_error_t warning = {""};
-    mapfile_warn_of_lookalike_(header, &warning);
+    if (!mapfile_judge_left_out_(left_out, &warning, error)) {
+        return false;
+    }
     map->warning = mapfile_copy_(&map->chunks, warning.message, strlen(warning.message) + 1);
     map->ignored_columns =
-        mapfile_copy_(&map->chunks, header->ignored, strlen(header->ignored) + 1);
+        mapfile_copy_(&map->chunks, left_out->titles, strlen(left_out->titles) + 1);
     return (map->warning != NULL && map->ignored_columns != NULL) || FAIL_FOR_MEMORY(error);
 }
 
@@ -126,6 +110,7 @@ static bool read_table(loader_t *loader, mapfile_error_t *error)
     if (!mapfile_find_header_(&loader->cursor, &loader->record, &loader->header, error)) {
         return false;
     }
+    mapfile_watch_columns_(&loader->left_out, &loader->header, &loader->record);
     const unsigned long first_line = loader->cursor.line;
     map->names_every_device = true;
     while (*loader->cursor.at != '\0') {
@@ -136,26 +121,18 @@ static bool read_table(loader_t *loader, mapfile_error_t *error)
     if (map->count == 0) {
         return FAIL(error, "line %lu: no points follow the header: add a row for each", first_line);
     }
-    return keep_remarks(map, &loader->header, error) &&
+    return keep_remarks(map, &loader->left_out, error) &&
            mapfile_check_marks_(&loader->marks, loader->cursor.separator, error) &&
            mapfile_arrange_(map, loader->header.is_format_2, error) && index_names(map, error);
-}
-
-static bool check_size(uintmax_t bytes, mapfile_error_t *error)
-{
-    return bytes <= MAPFILE_MAX_BYTES ||
-           FAIL(error,
-                "the file is larger than the limit of %lu MiB: save only the register table, "
-                "as CSV",
-                MAPFILE_MAX_BYTES >> 20);
 }
 
 bool mapfile_parse(mapfile_t *map, const void *bytes, size_t count,
                    const mapfile_options_t *options, mapfile_error_t *error)
 {
     const mapfile_options_t chosen = options != NULL ? *options : (mapfile_options_t){0};
-    char *text =
-        check_size(count, error) ? mapfile_decode_(bytes, count, chosen.encoding, error) : NULL;
+    char *text = mapfile_check_size_(count, error)
+                     ? mapfile_decode_(bytes, count, chosen.encoding, error)
+                     : NULL;
     if (text == NULL) {
         return false;
     }
@@ -172,45 +149,18 @@ bool mapfile_parse(mapfile_t *map, const void *bytes, size_t count,
     return is_good;
 }
 
-/* The caller frees `*bytes`, also after a failure. */
-static bool read_all(FILE *file, char **bytes, size_t *count, mapfile_error_t *error)
-{
-    struct stat status;
-    if (fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) &&
-        !check_size((uintmax_t)status.st_size, error)) {
-        return false;
-    }
-    for (size_t capacity = FIRST_READ_BYTES; check_size(*count, error); capacity *= 2) {
-        char *larger = realloc(*bytes, capacity + 1);
-        if (larger == NULL) {
-            return FAIL_FOR_MEMORY(error);
-        }
-        *bytes = larger;
-        *count += fread(*bytes + *count, 1, capacity + 1 - *count, file);
-        if (ferror(file) || feof(file)) {
-            return !ferror(file) || FAIL(error, "cannot read it: %s", strerror(errno));
-        }
-    }
-    return false;
-}
-
 bool mapfile_load(mapfile_t *map, const char *path, const mapfile_options_t *options,
                   mapfile_error_t *error)
 {
-    const bool is_stdin = strcmp(path, "-") == 0;
-    FILE *file = is_stdin ? stdin : fopen(path, "rb");
-    if (file == NULL) {
-        return FAIL(error, "%.300s: cannot open it: %s", path, strerror(errno));
-    }
-    char *bytes = NULL;
     size_t count = 0;
-    const bool is_good =
-        read_all(file, &bytes, &count, error) && mapfile_parse(map, bytes, count, options, error);
-    free(bytes);
-    if (!is_stdin) {
-        (void)fclose(file);
+    char *bytes = mapfile_read_file_(path, &count, error);
+    if (bytes == NULL) {
+        return false;
     }
-    return is_good || FAIL(error, "%.300s: %s", is_stdin ? "standard input" : path, error->message);
+    const bool is_good = mapfile_parse(map, bytes, count, options, error);
+    free(bytes);
+    return is_good || FAIL(error, "%.300s: %s", strcmp(path, "-") == 0 ? "standard input" : path,
+                           error->message);
 }
 
 void mapfile_free(mapfile_t *map)

@@ -10,6 +10,10 @@ struct mapfile_names *mapfile_new_names_(struct mapfile_chunk **chunks, size_t c
 /* Adds a point, or returns the one that already has its name in its device. */
 const mapfile_point_t *mapfile_add_name_(struct mapfile_names *names, const mapfile_point_t *point);
 
+/* Appends a copy to `points`, whose room `*capacity` counts. */
+bool mapfile_add_point_(mapfile_t *map, size_t *capacity, const mapfile_point_t *point,
+                        mapfile_error_t *error);
+
 /* Sets `by_address`. */
 bool mapfile_sort_(mapfile_t *map, mapfile_error_t *error);
 

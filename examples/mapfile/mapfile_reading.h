@@ -4,6 +4,10 @@
 
 #include "mapfile_support.h"
 
+/* Returns a file's bytes, for the caller to free. `path` may be "-" for standard input. */
+char *mapfile_read_file_(const char *path, size_t *count, mapfile_error_t *error);
+bool mapfile_check_size_(uintmax_t bytes, mapfile_error_t *error);
+
 /* Returns the file as UTF-8 with LF line ends and a final 0, for the caller to free. */
 char *mapfile_decode_(const void *bytes, size_t count, const char *encoding,
                       mapfile_error_t *error);
@@ -24,6 +28,8 @@ typedef struct {
 
 /* Reads one record, which spans several lines if a quoted cell does. */
 bool mapfile_read_record_(csv_cursor_t *cursor, csv_record_t *record, mapfile_error_t *error);
+
+void mapfile_skip_line_(csv_cursor_t *cursor);
 
 /* Steps `*next` over one of a record's cells, and returns that without its blanks or the apostrophe
  * that keeps it from being a formula. */
@@ -64,16 +70,11 @@ unsigned long mapfile_declared_format_(const char *text);
 
 typedef struct {
     bool is_format_2;
-    size_t width;                   /* in cells */
-    size_t position[COLUMN_COUNT];  /* counted from 1; 0 if the file lacks the column */
-    char ignored[256];              /* the other titles */
-    size_t lookalike[COLUMN_COUNT]; /* the position of one of those that may mean the column */
+    size_t width;                  /* in cells */
+    size_t position[COLUMN_COUNT]; /* counted from 1; 0 if the file lacks the column */
 } header_t;
 
-/* Adds to `warning` each column that is ignored, though it seems meant as one that is missing. */
-void mapfile_warn_of_lookalike_(const header_t *header, mapfile_error_t *warning);
-
-/* Finds the header and its separator, and leaves the cursor on the line after it. */
+/* Finds the header and its separator. Leaves it in `record`, and the cursor after it. */
 bool mapfile_find_header_(csv_cursor_t *cursor, csv_record_t *record, header_t *header,
                           mapfile_error_t *error);
 

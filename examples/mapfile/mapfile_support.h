@@ -54,6 +54,9 @@ typedef struct {
 } mapfile_keyword_t;
 mapfile_keyword_t mapfile_keyword_(const char *text);
 
+/* Takes the first `part` out of a text, and says whether there was one. */
+bool mapfile_take_out_(char *text, const char *part);
+
 /* Whether `word` is among the `words`, which have a space between each two. */
 bool mapfile_is_among_(const char *word, const char *words);
 

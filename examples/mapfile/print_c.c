@@ -64,12 +64,12 @@ static void print_mask(const writer_t *writer, const mapfile_group_t *group,
     uint16_t registers[MAPFILE_MAX_REGISTERS] = {0};
     const size_t offset = (size_t)(point->address.address - group->points[0]->address.address);
     registers[offset] = mapfile_mask(&point->format);
-    const uint64_t mask =
-        is_register_array(group) ? registers[offset] : mapfile_raw(&group->format, registers);
+    const bool is_array = is_register_array(group) || group->format.type == FRL_TYPE_TEXT;
+    const uint64_t mask = is_array ? registers[offset] : mapfile_raw(&group->format, registers);
     (void)fprintf(writer->out, "#define %s_MASK 0x%04" PRIX64 "U",
                   mapfile_identifier_(writer, point), mask);
-    if (is_register_array(group)) {
-        (void)fprintf(writer->out, " /* of [%zu] */", offset);
+    if (is_array) {
+        (void)fprintf(writer->out, " /* of its register %zu */", offset);
     }
 }
 

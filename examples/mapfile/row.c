@@ -69,8 +69,10 @@ static bool read_address(mapfile_point_t *point, char *cell, mapfile_error_t *er
         *comma = ',';
     }
     char advice[FRL_ADDRESS_ADVICE_SIZE];
-    return FAIL(error, "address " QUOTED ": %s", text,
-                frl_address_advice(text, advice, sizeof advice));
+    return FAIL(
+        error, "address " QUOTED ": %s%s", text, frl_address_advice(text, advice, sizeof advice),
+        text[strspn(text, "0123456789")] == '\0' ? "; `ferrule import` does it for a whole list"
+                                                 : "");
 }
 
 /* A field that is just a half is called that, and its address is then the register's. */

@@ -60,20 +60,48 @@ static void a_type_may_be_described_in_words(void **state)
                       "e,holding:8,u32,ABCD,,,rw,,,\n");
 }
 
-static void a_column_that_only_resembles_a_missing_one_gets_a_warning(void **state)
+static void a_column_that_would_change_the_points_gets_a_warning(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {"name,address,type,Scale factor,Notes,Byte order\na,40001",
-         "column 6 is not used: if it is meant to be, title it \"order\"; "
-         "column 4 is not used: if it is meant to be, title it \"scale\""},
-        {"name,address,type,Resolution,scale,Notes\na,40001", ""},
+        {"Scale factor\na,40001", "\"Scale factor\" is not used: it may multiply or divide"},
+        {"Multiplier\na,40001", "to multiply by it, title it \"scale\""},
+        {"scale,Division factor\na,40001", "\"Division factor\" is not used: to divide by it"},
+        {"Byte order,Writable\na,40001", "; column \"Writable\" is not used: likewise"},
+        {"Mode\na,40001,,R/W", "\"Mode\" is not used"},
+        {"on_loss\na,40001", "put the line \"# ferrule map format 2\" above the header"},
+        {"Function code\na,33120,,4", "read as references (33000 is input:2999)"},
+        {"Function\na,40001,,1\nb,40002,,3", "column \"Function\" says \"1\""},
+        {"Words\na,40001,u16,2\nb,40002,u16,2", "column \"Words\" says 2"},
+        {"Gain \x1B[2J factor\na,40001", "\"Gain ?[2J factor\""},
+        {"Resolution,scale,Notes,description\na,40001", ""},
+        {"Mode,I/O type,Quantity\na,40001,,Auto,Digital input,7", ""},
+        {"Table,FC\na,30001,,4,3/4\nb,10001,,Input,2", ""},
+        {"Size\na,40001,u16,2\nb,40002,f32,4\nc,40004,text5,5\nd,40007.1,bit,1", ""},
+        {"Length\na,40001,u16,1\nb,40002,f32,1", ""},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
-        mapfile_t map = load_text(cases[i][0]);
-        assert_string_equal(map.warning, cases[i][1]);
+        char text[200];
+        snprintf(text, sizeof text, "name,address,type,%s", cases[i][0]);
+        mapfile_t map = load_text(text);
+        assert_holds(map.warning, cases[i][1]);
+        assert_int_equal(map.warning[0] == '\0', cases[i][1][0] == '\0');
         mapfile_free(&map);
     }
+}
+
+static void a_column_that_contradicts_its_row_refuses_the_file(void **state)
+{
+    (void)state;
+    assert_refused(
+        "Register type,name,address,type\nHolding,a,31200,u16",
+        "line 2: column \"Register type\" says \"Holding\", but the address is input:1199");
+    assert_refused("FC,name,address,type\n3,a,40001,u16\n4,b,40002,u16", "line 3: column \"FC\"");
+    assert_refused("Words,name,address,type\n2,a,40010,INT\n2,b,40012,INT",
+                   "line 2: column \"Words\" says 2, but the type i16 takes 1 register");
+    assert_refused("Size,name,address,type\n2,a,40001,f32\n2,b,40003,INT",
+                   "line 3: column \"Size\"");
+    assert_refused("Registers,name,address,type\n8,a,40001,string[8]", "text8 takes 4 registers");
 }
 
 static void utf16_is_read_with_or_without_its_mark(void **state)
@@ -313,7 +341,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_way_of_saving_gives_the_same_map),
         cmocka_unit_test(a_type_may_be_described_in_words),
-        cmocka_unit_test(a_column_that_only_resembles_a_missing_one_gets_a_warning),
+        cmocka_unit_test(a_column_that_would_change_the_points_gets_a_warning),
+        cmocka_unit_test(a_column_that_contradicts_its_row_refuses_the_file),
         cmocka_unit_test(utf16_is_read_with_or_without_its_mark),
         cmocka_unit_test(a_code_page_must_be_named),
         cmocka_unit_test(empty_cells_mean_the_defaults),
