@@ -10,7 +10,8 @@ foreach name : ['fputc', 'fputs', 'fwrite', 'putc', 'putchar', 'puts', 'strerror
 endforeach
 
 # mingw-w64's isnan() and its kin warn of a conversion that never happens.
-strict_args += ['-Wno-float-conversion', '-include', meson.current_source_dir() / 'formats.h']
+strict_args += '-Wno-float-conversion'
+strict_args += ['-DWIN32_LEAN_AND_MEAN', '-include', meson.current_source_dir() / 'formats.h']
 
 windows_dep = declare_dependency(
   link_with: static_library('ferrule_windows', 'c_library.c', 'iconv.c', c_args: strict_args),

@@ -73,7 +73,7 @@ typedef struct frl_tcp_connection {
      * it to a link that you have initialised. */
     frl_link_t *link;
     void *context;       /* yours */
-    frl_server_t server; /* for frl_server_add_diagnostics(), after the init */
+    frl_server_t server; /* for frl_server_add_diagnostics() or _pending(), after the init */
 
     /* private */
     frl_tcp_t tcp;
@@ -115,7 +115,8 @@ void frl_slots_init(frl_slots_t *slots, void (*evict)(frl_slot_t *slot), frl_adm
 void frl_slots_add(frl_slots_t *slots, frl_slot_t *slot, const frl_stream_t *stream);
 
 /* The slot for a new peer: a free one, or else that of the longest-idle peer that is not trusted.
- * NULL: close the new connection. The stream must report FRL_RX_DOWN between two peers. */
+ * NULL: close the new connection. The stream must report FRL_RX_DOWN between two peers, and until
+ * it has, take and drop what is written, which is meant for the old one. */
 frl_slot_t *frl_slots_claim(frl_slots_t *slots, const frl_peer_t *peer);
 
 /* Evicts that same peer, for a stack that has run out of something else. False if there is none. */

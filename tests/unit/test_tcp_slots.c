@@ -1,4 +1,5 @@
 /* The shared TCP server, under a stand-in for a TCP stack's listener. */
+#include "ferrule/pending.h"
 #include "ferrule/tcp_server.h"
 #include "testing.h"
 
@@ -45,8 +46,8 @@ static size_t socket_read(void *context, uint8_t *bytes, size_t capacity, unsign
 static size_t socket_write(void *context, const uint8_t *bytes, size_t count)
 {
     socket_t *socket = context;
-    if (socket->is_full) {
-        return 0;
+    if (socket->owes_down || socket->is_full) {
+        return socket->owes_down ? count : 0U;
     }
     memcpy(socket->output.data + socket->output.length, bytes, count);
     socket->output.length += count;
@@ -300,6 +301,50 @@ static void a_connection_may_have_its_own_link_and_poll_function(void **state)
     assert_int_equal(requests, 1);
 }
 
+static frl_pending_t pending;
+
+static frl_exception_t measure_first(const frl_access_t *access)
+{
+    return frl_pending_from_hook(&pending, access);
+}
+
+static void serve_slowly(void)
+{
+    static uint16_t level = 0x1234;
+    static const frl_hooks_t hooks = {.before_read = measure_first};
+    static const frl_block_t blocks[] = {FRL_U16(FRL_HOLDING, 0x10, &level, .hooks = &hooks)};
+    static const frl_server_config_t device = {
+        .unit = 1, .map = FRL_MAP(blocks), .functions = &frl_basic_functions};
+    listen_with(1, NULL);
+    config.server = &device;
+    memset(&pending, 0, sizeof pending);
+    assert_int_equal(frl_tcp_server_init(&server, &config, &slots), FRL_OK);
+    frl_server_add_pending(&connections[0].server, &pending, 0);
+    arrive(connect_from(1), REQUEST);
+    (void)settle(0);
+    assert_true(frl_pending_take(&pending));
+}
+
+static void a_pending_reply_leaves_with_no_news_from_its_peer(void **state)
+{
+    (void)state;
+    serve_slowly();
+    assert_int_equal(frl_pending_finish(&pending, FRL_EX_NONE), FRL_OK);
+    assert_int_equal(settle(1000), FRL_FOREVER);
+    assert_sent(&sockets[0], REPLY);
+}
+
+static void a_pending_reply_does_not_reach_the_next_peer_of_its_slot(void **state)
+{
+    (void)state;
+    serve_slowly();
+    arrive(connect_from(2), "00 09 00 00 00 02 01 41");
+    (void)settle(1000);
+    (void)frl_pending_finish(&pending, FRL_EX_NONE);
+    assert_int_equal(settle(2000), FRL_FOREVER);
+    assert_sent(&sockets[0], "00 09 00 00 00 03 01 C1 01");
+}
+
 static void a_bad_configuration_is_refused(void **state)
 {
     (void)state;
@@ -334,6 +379,8 @@ int main(void)
         cmocka_unit_test(a_newly_trusted_peer_pushes_out_the_longest_idle_one_when_all_are),
         cmocka_unit_test(trust_ends_with_the_connection),
         cmocka_unit_test(a_connection_may_have_its_own_link_and_poll_function),
+        cmocka_unit_test(a_pending_reply_leaves_with_no_news_from_its_peer),
+        cmocka_unit_test(a_pending_reply_does_not_reach_the_next_peer_of_its_slot),
         cmocka_unit_test(a_bad_configuration_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
