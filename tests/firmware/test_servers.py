@@ -1,20 +1,24 @@
-"""mbpoll against examples/firmware/server.c on each board."""
+"""mbpoll against examples/firmware/server.c on each board, and against the direct server."""
 
 import time
 from functools import partial
 
 import pytest
-from emulators import boot, images, patient_mbpoll
-from harness import wait_until
+from emulators import boot, images, names_in_avr_flash, patient_mbpoll
+from harness import ROOT, wait_until
 
 
-@pytest.fixture(params=["stm32f4", "avr", "nrf51"])
+@pytest.fixture(
+    params=["stm32f4/server", "avr/server", "nrf51/server", "avr/direct", "nrf51/direct"]
+)
 def mbpoll(request, start, pty_pair):
+    board, name = request.param.split("/")
     line = pty_pair()
-    emulator = boot(start, request.param, images(request.param) / "server.elf", line.a)
+    image = images(board) / f"{name}.elf"
+    emulator = boot(start, board, image, line.a)
     yield partial(patient_mbpoll, f"rtu:{line.b}")
-    if request.param == "avr":
-        emulator.wait_for("^driver released")
+    if board == "avr":
+        emulator.wait_for("^driver released.* at 192.. 8E1$")
         assert "driver fault" not in emulator.output
 
 
@@ -47,3 +51,13 @@ def test_the_clock_counts_seconds(mbpoll):
     first = uptime_s()
     counted = wait_until(lambda: (seconds := uptime_s() - first) >= 3 and seconds, "3 seconds", 90)
     assert counted <= time.monotonic() - began + 1
+
+
+@pytest.mark.parametrize("board", ["avr", "nrf51"])
+def test_a_direct_port_is_as_short_as_the_manual_says(board):
+    assert (ROOT / f"examples/firmware/direct/{board}_direct.c").read_text().count("\n") < 40
+
+
+def test_the_direct_server_keeps_its_tables_in_flash():
+    assert {"blocks", "function_list"} <= names_in_avr_flash(images("avr") / "direct.elf")
+    assert "blocks" not in names_in_avr_flash(images("avr") / "server.elf")

@@ -5,6 +5,7 @@ import functools
 from harness import BUILD, ROOT, mbpoll, run
 
 BUILD_TIMEOUT_S = 600
+AVR_RAM = 0x800000  # where the linker puts it
 QEMU_MACHINES = {"stm32f4": "netduinoplus2", "nrf51": "microbit"}
 
 
@@ -45,6 +46,11 @@ def boot(start, board, image, *devices, options=()):
     # The image is running once it touches the clock control, which QEMU logs as unimplemented.
     command += options
     return start(*command, "-kernel", image, "-d", "unimp", ready="^RCC|^clock_write")
+
+
+def names_in_avr_flash(image):
+    symbols = [line.split(maxsplit=2) for line in run("avr-nm", "-C", image).stdout.splitlines()]
+    return {symbol[2] for symbol in symbols if symbol[2:] and int(symbol[0], 16) < AVR_RAM}
 
 
 def patient_mbpoll(*arguments, **options):

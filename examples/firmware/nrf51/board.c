@@ -1,29 +1,9 @@
 /* The BBC micro:bit (v1), whose UART goes to its USB bridge. */
 #include "board.h"
 #include "cortex_m.h"
+#include "microbit.h"
 #include "nrf51_port.h"
 
-#define REGISTER(address) (*(volatile uint32_t *)(address))
-#define CLOCK_HFCLKSTART REGISTER(0x40000000U)
-#define GPIO_OUTSET REGISTER(0x50000508U)
-#define GPIO_PIN_CNF(pin) REGISTER(0x50000700U + (pin)*4U)
-#define TIMER1_START REGISTER(0x40009000U)
-#define TIMER1_COMPARE0 REGISTER(0x40009140U)
-#define TIMER1_SHORTS REGISTER(0x40009200U)
-#define TIMER1_INTENSET REGISTER(0x40009304U)
-#define TIMER1_PRESCALER REGISTER(0x40009510U)
-#define TIMER1_CC0 REGISTER(0x40009540U)
-#define NVIC_ISER REGISTER(0xE000E100U)
-
-#define TX_PIN 24U
-#define RX_PIN 25U
-#define PIN_OUTPUT 0x3U
-#define PIN_INPUT_PULLED_UP 0xCU
-#define PRESCALE_TO_1_MHZ 4U
-#define CLEAR_ON_COMPARE0 0x1U
-#define INTERRUPT_ON_COMPARE0 0x10000U
-#define UART_IRQ 2
-#define TIMER1_IRQ 9
 #define TICK_US 1000U
 
 static const frl_stream_t *uart;
