@@ -19,6 +19,7 @@ if board == 'stm32f4'
   images += {'gateway': ['gateway.c', board_sources]}
 elif board == 'avr'
   images += {'direct': ['direct/direct_server.c', 'direct/avr_direct.c']}
+  images += {'meter': ['avr/meter.c', 'avr/storage.c', board_sources]}
 elif board == 'nrf51'
   images += {'direct': ['direct/direct_server.c', 'direct/nrf51_direct.c', 'direct/nrf51_start.c']}
 endif
