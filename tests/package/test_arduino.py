@@ -1,12 +1,13 @@
 """The Arduino library: its sketches, built by arduino-builder and run on an Uno in simavr."""
 
 import functools
+import re
 import zipfile
 from pathlib import Path
 
 import pytest
 import serial
-from emulators import BUILD_TIMEOUT_S, boot, patient_mbpoll
+from emulators import BUILD_TIMEOUT_S, boot, names_in_avr_flash, patient_mbpoll
 from harness import PATIENCE_S, run, wait_until
 
 HERE = Path(__file__).parent
@@ -40,7 +41,9 @@ def sketch(packages, tmp_path_factory):
             copy,
             timeout=BUILD_TIMEOUT_S,
         )
-        print(result.stdout, result.stderr)
+        print(result.stdout)
+        warnings = re.findall(r"^.*warning:.*", result.stdout + result.stderr, re.MULTILINE)
+        assert [line for line in warnings if not line.startswith("/usr/share/arduino/")] == []
         return (build / "sketch.ino.elf").rename(tmp_path_factory.mktemp(name) / "image.elf")
 
     return build_sketch
@@ -70,6 +73,20 @@ def test_the_server_sketch_answers_mbpoll(uno):
     values = [index * 517 for index in range(123)]  # four times Serial's buffers
     mbpoll("holding", 1, write=values)
     assert mbpoll("holding", 0, count=125) == [0, *values, 0]
+
+
+def test_a_typed_map_with_hooks_and_limits_works_from_flash(uno, sketch):
+    tables = {"blocks", "level_hooks", "setting_hooks", "scale_limits", "offset_limits"}
+    assert tables <= names_in_avr_flash(sketch("TypedMap"))
+
+    mbpoll = functools.partial(patient_mbpoll, uno("TypedMap"), options=["-B"])
+    mbpoll("holding:float", 0, write=[40])
+    mbpoll("holding", 2, write=[65486])  # -50
+    for table, address, value in (("holding:float", 0, 1000.5), ("holding", 2, 101)):
+        assert "Illegal data value" in mbpoll(table, address, write=[value], status=1).stderr
+    assert mbpoll("input:float", 0) == [pytest.approx(9.5, abs=0.05)]
+    assert mbpoll("input:int", 2) == [2]
+    assert mbpoll("input", 10, count=3) == [0x5461, 0x6E6B, 0x2031]
 
 
 def test_the_client_sketch_works_pymodbus(uno, pymodbus_server):

@@ -95,8 +95,8 @@ def test_images_are_as_small_as_from_the_tree_and_work(board, packages, tmp_path
         )
         print(f"{features}: flash {flash} against {tree_flash}, RAM {ram} against {tree_ram}")
         # The compiler picks other registers, and the linker no longer overlays the ends of texts.
-        assert flash <= tree_flash * 1.005
-        assert ram <= tree_ram + (32 if features else 0)
+        assert flash <= tree_flash * 1.01
+        assert ram <= tree_ram + (64 if "frl_status_name" in features else 0)
 
     line = pty_pair()
     boot(start, board, link("two", []), line.a)

@@ -7,8 +7,10 @@ const int DRIVER_PIN = 2;
 const uint8_t SENSOR = 1;
 const uint8_t RELAY = 2;
 
-frl_link_config_t link_config;
-frl_client_config_t config;
+const frl_link_config_t link_config =
+    FRL_INIT(frl_link_config_t, .line.baud = 19200, .line.parity = FRL_PARITY_EVEN);
+const frl_client_config_t config = FRL_INIT(frl_client_config_t, .timeout_ms = 500);
+
 frl_arduino_port_t port;
 frl_rtu_t rtu;
 frl_client_t client;
@@ -28,9 +30,6 @@ void switch_heater(frl_request_t *request)
 
 void setup()
 {
-    link_config.line.baud = 19200;
-    link_config.line.parity = FRL_PARITY_EVEN;
-
     pinMode(LED_BUILTIN, OUTPUT);
     frl_arduino_uart_init(&port, Serial, DRIVER_PIN);
     if (frl_rtu_init(&rtu, &port.stream, &link_config) != FRL_OK ||

@@ -17,20 +17,17 @@ const frl_block_t blocks[] = {
     FRL_F32(FRL_INPUT, 0, &volts, FRL_ABCD),
 };
 
-frl_link_config_t link_config;
-frl_server_config_t config;
+const frl_link_config_t link_config =
+    FRL_INIT(frl_link_config_t, .line.baud = 19200, .line.parity = FRL_PARITY_EVEN);
+const frl_server_config_t config = FRL_INIT(frl_server_config_t, .unit = 1, .map = FRL_MAP(blocks),
+                                            .functions = &frl_basic_functions);
+
 frl_arduino_port_t port;
 frl_rtu_t rtu;
 frl_server_t server;
 
 void setup()
 {
-    link_config.line.baud = 19200;
-    link_config.line.parity = FRL_PARITY_EVEN;
-    config.unit = 1;
-    config.map = FRL_MAP(blocks);
-    config.functions = &frl_basic_functions;
-
     pinMode(LED_BUILTIN, OUTPUT);
     frl_arduino_uart_init(&port, Serial, DRIVER_PIN);
     if (frl_rtu_init(&rtu, &port.stream, &link_config) != FRL_OK ||
