@@ -57,12 +57,12 @@ typedef struct frl_bridge_slot {
 } frl_bridge_slot_t;
 
 /* Where requests come from: one TCP connection, one UDP peer or one serial line. */
-typedef struct frl_bridge_connection {
+typedef struct {
     frl_link_t *link; /* initialised, and used by nothing else */
 
     /* private */
-    struct frl_bridge_connection *next_busy;
-    uint16_t held; /* slots */
+    uint16_t next_busy; /* by index */
+    uint16_t held;      /* slots */
     uint16_t frames_seen;
     bool is_busy;
     bool is_drained; /* its last poll found nothing more to read, and so no sign of giving up */
@@ -136,7 +136,7 @@ typedef struct {
     /* private */
     const frl_bridge_config_t *config;
     const struct frl_bridge_cache_ *cache;
-    frl_bridge_connection_t *busy;
+    uint16_t first_busy;
     frl_bridge_slot_t *queue;
     frl_bridge_slot_t *spare;
     uint16_t spare_count;

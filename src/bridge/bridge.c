@@ -9,6 +9,8 @@
 /* The millisecond clock must see every wrap of the microsecond one. */
 #define LONGEST_SLEEP_US UINT32_C(600000000)
 
+#define NO_MORE_BUSY UINT16_MAX
+
 static bool can_take_requests(const frl_bridge_config_t *config)
 {
     if (config->connections == NULL || !frl_is_within_(config->connection_count, UINT16_MAX) ||
@@ -37,12 +39,13 @@ static bool has_lines(const frl_bridge_config_t *config)
     return frl_bridge_routes_are_valid_(config);
 }
 
-static void make_busy(frl_bridge_t *bridge, frl_bridge_connection_t *connection)
+static void make_busy(frl_bridge_t *bridge, size_t index)
 {
+    frl_bridge_connection_t *connection = &bridge->config->connections[index];
     if (!connection->is_busy) {
         connection->is_busy = true;
-        connection->next_busy = bridge->busy;
-        bridge->busy = connection;
+        connection->next_busy = bridge->first_busy;
+        bridge->first_busy = (uint16_t)index;
     }
 }
 
@@ -59,6 +62,7 @@ frl_status_t frl_bridge_start_(frl_bridge_t *bridge, const frl_bridge_config_t *
     }
     memset(bridge, 0, sizeof *bridge);
     bridge->config = config;
+    bridge->first_busy = NO_MORE_BUSY;
 
     for (size_t i = 0; i < config->slot_count; i++) {
         config->slots[i].next = bridge->spare;
@@ -68,7 +72,7 @@ frl_status_t frl_bridge_start_(frl_bridge_t *bridge, const frl_bridge_config_t *
 
     for (size_t i = config->connection_count; i-- > 0U;) {
         frl_bridge_attach_(bridge, &config->connections[i]);
-        make_busy(bridge, &config->connections[i]);
+        make_busy(bridge, i);
     }
     for (size_t i = 0; i < config->line_count; i++) {
         frl_client_t *client = config->lines[i].client;
@@ -97,11 +101,11 @@ static uint32_t serve_connections(frl_bridge_t *bridge, uint32_t now_us)
     const frl_slot_t *news = NULL;
 
     while (listened > 0U && (news = frl_slots_take_news(config->listener)) != NULL) {
-        make_busy(bridge, &config->connections[news->index]);
+        make_busy(bridge, news->index);
     }
-    for (frl_bridge_connection_t **place = &bridge->busy; *place != NULL;) {
-        frl_bridge_connection_t *connection = *place;
-        const uint16_t index = (uint16_t)(connection - config->connections);
+    for (uint16_t *place = &bridge->first_busy; *place != NO_MORE_BUSY;) {
+        const uint16_t index = *place;
+        frl_bridge_connection_t *connection = &config->connections[index];
         const uint32_t sleep_us = frl_bridge_serve_(bridge, index, now_us);
 
         soonest_us = frl_sooner_(soonest_us, sleep_us);
