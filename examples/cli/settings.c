@@ -167,7 +167,7 @@ static const row_t rows[] = {
     {COMMAND_IMPORT, {.name = "--column", .each = add_column}, "KEY=TITLE",
      "where a column is, by title or number; may be repeated"},
     {COMMAND_IMPORT, TEXT("--table", "T", table),
-     "of rows that name none: coil, discrete, input, holding, by-access"},
+     "if rows name none: coil discrete input holding by-access"},
     {COMMAND_IMPORT, TEXT("--base", "N", base),
      "the list's number for wire address 0, or reference"},
     {COMMAND_IMPORT, TEXT("--text-length", "UNIT", text_length), "registers or characters"},

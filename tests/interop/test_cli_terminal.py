@@ -143,6 +143,8 @@ def test_the_table_and_the_trace_show_a_device_s_name_as_text(tmp_path):
         "ferrule serve tcp::1 --rules MAP",
         "ferrule read tls::1 40001 --cert @ --key @ --ca @",
         "ferrule sniff dp:/@",
+        "ferrule import @",
+        "ferrule import MAP --column name=@",
         "ferrule dp @",
         "ferrule dp show @",
         "ferrule dp show MAP",
