@@ -60,6 +60,17 @@ FEATURES: dict[str, tuple[Image, dict[str, tuple[str, Image]]]] = {
             "serve_all": ("all of them", calling(SERVER, "all_functions server_add_diagnostics")),
         },
     ),
+    "more for a server": (
+        SERVER,
+        {
+            "pending": (
+                "later replies",
+                calling(SERVER, "server_add_pending pending_from_hook pending_take pending_finish"),
+            ),
+            "change": ("`frl_server_change`", calling(SERVER, "server_change")),
+            "rules": ("an authorizer with rules", calling(SERVER, "serve_authorized_ rules_allow")),
+        },
+    ),
     "one more block": (
         SERVER,
         {
