@@ -73,6 +73,7 @@ ferrule_sources = files(
   'gateway/client_mode_gsd.c',
   'gateway/client_mode_health.c',
   'gateway/client_mode_modules.c',
+  'gateway/client_mode_request.c',
   'gateway/client_mode_scan.c',
   'gateway/dense_block.c',
   'gateway/gateway_common.c',

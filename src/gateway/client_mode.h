@@ -2,7 +2,8 @@
  *
  *     client_mode_modules.c  the modules that the PLC can choose from
  *     client_mode.c          follows the PLC: its start-up, its control byte, its loss
- *     client_mode_scan.c     makes the requests
+ *     client_mode_scan.c     decides which module is asked for next
+ *     client_mode_request.c  turns a module into a request
  *     client_mode_health.c   tells the PLC which of them fail
  *
  * Replies and health land in `gathered`, and move to `inputs` when the PLC is to see them. */
@@ -89,7 +90,14 @@ static inline bool frl_request_writes_(const uint8_t *request)
 }
 
 /* How many bits or registers a request reads or writes. */
-uint16_t frl_request_quantity_(const uint8_t *request);
+uint16_t frl_request_quantity_(const uint8_t *module);
+
+/* How many bytes those take. */
+size_t frl_request_size_(const uint8_t *module);
+
+/* `data` takes a read's reply, or holds what a write sends, with any spare bits 0. The request does
+ * not refer to `module`, which a new start-up may overwrite. */
+void frl_prepare_module_(frl_request_t *request, const uint8_t *module, uint8_t *data);
 
 /* ---- The running gateway ---- */
 

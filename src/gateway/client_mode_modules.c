@@ -106,12 +106,3 @@ const frl_dp_description_t frl_client_description_ = {
     FRL_DP_FAMILIES(families),
     FRL_GATEWAY_DESCRIPTION_(FRL_CLIENT_GATEWAY_SLOTS),
 };
-
-uint16_t frl_request_quantity_(const uint8_t *request)
-{
-    if (request[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COILS) {
-        return request[FRL_REQUEST_COIL_COUNT_] == 0U ? 256U : request[FRL_REQUEST_COIL_COUNT_];
-    }
-    const uint16_t quantity = frl_get_u16(&request[FRL_REQUEST_QUANTITY_]);
-    return quantity == 0U ? 1U : quantity; /* a single write has zeros there */
-}

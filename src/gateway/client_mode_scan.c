@@ -27,33 +27,18 @@ static void end_step(frl_client_gateway_t *gateway)
 
 /* ---- Preparing requests ---- */
 
-static bool writes_coils(const uint8_t *module)
-{
-    return module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COIL ||
-           module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COILS;
-}
-
-static void prepare_write(frl_request_t *request, const uint8_t *module, const uint8_t *data)
-{
-    frl_prepare_write(
-        request, module[FRL_REQUEST_UNIT_], writes_coils(module) ? FRL_COILS : FRL_HOLDING,
-        frl_get_u16(&module[FRL_REQUEST_ADDRESS_]), frl_request_quantity_(module), data);
-    if (module[FRL_REQUEST_FUNCTION_] >= FRL_FC_WRITE_COILS) {
-        request->write_form = FRL_WRITE_MULTIPLE;
-    }
-}
-
 /* Copies a module's outputs as the device is to get them, and says if they have changed. */
 static bool copy_outputs(uint8_t *written, const uint8_t *outputs, const uint8_t *module)
 {
-    const unsigned bits = frl_request_quantity_(module) * (writes_coils(module) ? 1U : 16U);
-    const unsigned last = (bits - 1U) / 8U;
+    const size_t last = frl_request_size_(module) - 1U;
     unsigned last_byte = outputs[last];
 
     if (module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COIL) {
         last_byte = last_byte != 0U ? 1U : 0U;
+    } else if (module[FRL_REQUEST_FUNCTION_] == FRL_FC_WRITE_COILS) {
+        const unsigned spare_bits = (256U - module[FRL_REQUEST_COIL_COUNT_]) % 8U;
+        last_byte &= 0xFFU >> spare_bits;
     }
-    last_byte &= (1U << (bits - 8U * last)) - 1U;
     const bool has_changed =
         written[last] != last_byte || !frl_dp_are_equal_(written, outputs, last);
     frl_copy_(written, outputs, last);
@@ -61,23 +46,28 @@ static bool copy_outputs(uint8_t *written, const uint8_t *outputs, const uint8_t
     return has_changed;
 }
 
-static bool prepare_outputs(frl_client_gateway_t *gateway, size_t job, frl_request_t *request)
+/* Brings a write's data up to date. Returns that, or NULL if there is nothing to send. */
+static uint8_t *data_to_write(frl_client_gateway_t *gateway, const frl_gateway_job_t_ *state,
+                              const uint8_t *module)
 {
     const uint8_t *outputs = frl_dp_device_outputs(frl_gateway_device_(&gateway->common));
-    const uint8_t *module = frl_job_request_(gateway, job);
-    const frl_gateway_job_t_ *state = &gateway->jobs[job];
-    const bool is_written = (state->flags & FRL_JOB_TRIED_) != 0U && state->errors == 0U;
     uint8_t *written = &gateway->written[state->data_at];
 
     if (outputs == NULL || (gateway->control & FRL_CONTROL_SKIP_WRITES_) != 0) {
-        return false;
+        return NULL;
     }
-    if (!copy_outputs(written, &outputs[state->data_at], module) && is_written &&
-        frl_has_option_(gateway, FRL_OPTION_ON_CHANGE_)) {
-        return false;
+    if (copy_outputs(written, &outputs[state->data_at], module)) {
+        return written;
     }
-    prepare_write(request, module, written);
-    return true;
+    const bool is_written = (state->flags & FRL_JOB_TRIED_) != 0U && state->errors == 0U;
+    return is_written && frl_has_option_(gateway, FRL_OPTION_ON_CHANGE_) ? NULL : written;
+}
+
+/* Where a read's reply goes; NULL while the PLC wants none. */
+static uint8_t *place_to_read(frl_client_gateway_t *gateway, const frl_gateway_job_t_ *state)
+{
+    return (gateway->control & FRL_CONTROL_SKIP_READS_) != 0 ? NULL
+                                                             : &gateway->gathered[state->data_at];
 }
 
 /* Is this a read whose reply would fit another module's request too? The low byte of the quantity
@@ -94,19 +84,6 @@ static bool has_twin(const frl_client_gateway_t *gateway, const uint8_t *module)
         }
     }
     return false;
-}
-
-static bool prepare_inputs(frl_client_gateway_t *gateway, size_t job, frl_request_t *request)
-{
-    const uint8_t *module = frl_job_request_(gateway, job);
-
-    if ((gateway->control & FRL_CONTROL_SKIP_READS_) != 0) {
-        return false;
-    }
-    frl_prepare_read(request, module[FRL_REQUEST_UNIT_], (frl_table_t)module[FRL_REQUEST_FUNCTION_],
-                     frl_get_u16(&module[FRL_REQUEST_ADDRESS_]), frl_request_quantity_(module),
-                     &gateway->gathered[gateway->jobs[job].data_at]);
-    return true;
 }
 
 /* A fixed interval has no room for the client's guard time after a time-out, so that is kept only
@@ -129,7 +106,7 @@ static bool prepare_zeros(frl_client_gateway_t *gateway, const uint8_t *module,
         return false;
     }
     frl_zero_(gateway->written, DP_MAX_MODULE_SIZE);
-    prepare_write(request, module, gateway->written);
+    frl_prepare_module_(request, module, gateway->written);
     request->timeout_ms = gateway->scanner.interval_ms;
     /* No later scan makes up for a failure, unless the PLC is back and waiting for one. */
     request->retries = frl_gateway_is_exchanging_(&gateway->common) ? 0U : ZEROING_RETRIES;
@@ -164,11 +141,16 @@ static uint32_t prepare(void *owner, size_t job, frl_request_t *request)
     if (gateway->phase == FRL_PHASE_ZEROING_) {
         return prepare_zeros(gateway, module, request) ? 0U : FRL_FOREVER;
     }
-    if (is_resting(gateway, job) ||
-        !(frl_request_writes_(module) ? prepare_outputs(gateway, job, request)
-                                      : prepare_inputs(gateway, job, request))) {
+    if (is_resting(gateway, job)) {
         return FRL_FOREVER;
     }
+    const frl_gateway_job_t_ *state = &gateway->jobs[job];
+    uint8_t *data = frl_request_writes_(module) ? data_to_write(gateway, state, module)
+                                                : place_to_read(gateway, state);
+    if (data == NULL) {
+        return FRL_FOREVER;
+    }
+    frl_prepare_module_(request, module, data);
     set_waits(gateway, module, request);
     return 0;
 }
@@ -190,13 +172,10 @@ static void set_doubt(frl_client_gateway_t *gateway, uint8_t unit, unsigned doub
  * The line then rests while the device catches up, and the request is sent again. */
 static void ask_again(frl_client_gateway_t *gateway, size_t job, const frl_request_t *request)
 {
-    const uint8_t *module = frl_job_request_(gateway, job);
     const size_t at = gateway->jobs[job].data_at;
-    const size_t quantity = frl_request_quantity_(module);
-    const bool has_bits = module[FRL_REQUEST_FUNCTION_] <= FRL_FC_READ_DISCRETE;
 
     frl_copy_(&gateway->gathered[at], &gateway->inputs[at],
-              has_bits ? quantity / 8U : quantity * 2U);
+              frl_request_size_(frl_job_request_(gateway, job)));
     set_doubt(gateway, request->unit, 0);
     frl_scanner_repeat_(&gateway->scanner, loss_ms(gateway));
 }
