@@ -38,6 +38,7 @@ ferrule_sources = files(
   'core/ring.c',
   'core/span.c',
   'core/status.c',
+  'core/uart.c',
   'core/words.c',
   'decode/decode.c',
   'decode/decode_diagnostics.c',

@@ -64,10 +64,10 @@ uint32_t frl_scanner_step_(frl_scanner_t_ *scanner, uint32_t now_us)
         finish(scanner);
     }
 
-    const uint32_t hold_us = frl_ms_to_us_(scanner->hold_ms);
-    const uint32_t held_us = now_us - scanner->started_us;
-    if (held_us < hold_us) {
-        return hold_us - held_us;
+    const uint32_t left_us =
+        frl_time_left_us_(now_us - scanner->started_us, frl_ms_to_us_(scanner->hold_ms));
+    if (left_us > 0U) {
+        return left_us;
     }
     scanner->hold_ms = 0;
     return start_next(scanner, now_us);

@@ -5,6 +5,7 @@
 #include "copy.h"
 #include "flash.h"
 #include "span.h"
+#include "uart.h"
 #include "words.h"
 
 #endif

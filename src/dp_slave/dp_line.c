@@ -201,20 +201,13 @@ bool frl_dp_link_receive_(frl_dp_link_t_ *link, uint32_t now_us, bool may_take,
 
 /* ---- Sending ---- */
 
-static void set_driver(const frl_dp_link_t_ *link, bool on)
-{
-    if (link->uart->ops->set_driver != NULL) {
-        link->uart->ops->set_driver(link->uart->context, on);
-    }
-}
-
 static void write_more(frl_dp_link_t_ *link, uint32_t now_us)
 {
     const size_t count = link->uart->ops->write(link->uart->context, link->next, link->unsent);
     link->next += count;
     link->unsent = (uint8_t)(link->unsent - count);
-    link->sent_us = now_us + frl_us_after_(now_us, link->sent_us) +
-                    frl_dp_bits_us_(link, (unsigned)count * DP_CHARACTER_BITS);
+    link->sent_us = frl_uart_done_us_(
+        link->sent_us, frl_dp_bits_us_(link, (unsigned)count * DP_CHARACTER_BITS), now_us);
     if (link->unsent == 0 && link->uart->ops->is_sent == NULL) {
         /* The writing came a little later than `now_us`, and the port cannot tell by how much. */
         link->sent_us += frl_dp_bits_us_(link, DP_CHARACTER_BITS);
@@ -223,16 +216,12 @@ static void write_more(frl_dp_link_t_ *link, uint32_t now_us)
 
 static uint32_t time_to_send(const frl_dp_link_t_ *link, uint32_t now_us)
 {
-    const frl_stream_t *uart = link->uart;
     const uint32_t left_us = frl_us_after_(now_us, link->sent_us);
 
     if (link->unsent > 0) {
         return frl_dp_bits_us_(link, DP_CHARACTER_BITS / 2);
     }
-    if (uart->ops->is_sent == NULL) {
-        return left_us;
-    }
-    if (uart->ops->is_sent(uart->context)) {
+    if (frl_uart_is_sent_(link->uart, left_us)) {
         return 0;
     }
     return left_us > 0 ? left_us : frl_dp_bits_us_(link, 1);
@@ -258,7 +247,7 @@ static uint32_t keep_sending(frl_dp_link_t_ *link, uint32_t now_us)
         }
         link->sending = DP_LINK_SENDING;
         link->sent_us = now_us;
-        set_driver(link, true);
+        frl_uart_set_driver_(link->uart, true);
     }
     if (link->unsent > 0) {
         write_more(link, now_us);
@@ -273,7 +262,7 @@ void frl_dp_link_send_(frl_dp_link_t_ *link, uint32_t now_us, uint32_t *wait_us)
     if (left_us > 0) {
         dp_wake_within(wait_us, left_us);
     } else {
-        set_driver(link, false);
+        frl_uart_set_driver_(link->uart, false);
         link->sending = DP_LINK_LISTENING;
     }
 }

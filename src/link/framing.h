@@ -145,8 +145,8 @@ static inline size_t frl_link_write_(frl_link_t *link, const uint8_t *bytes, siz
     const size_t taken = stream->ops->write(stream->context, bytes, count);
     if (taken > 0U) {
         link->io.out.taken = (uint16_t)(link->io.out.taken + taken);
-        link->io.out.done_us = now_us + frl_us_after_(now_us, link->io.out.done_us) +
-                               (uint32_t)taken * link->character_us;
+        link->io.out.done_us =
+            frl_uart_done_us_(link->io.out.done_us, (uint32_t)taken * link->character_us, now_us);
     }
     return taken;
 }

@@ -5,14 +5,6 @@
 /* A port that is this far behind the baud rate is stuck, and must not hold the bus. */
 #define STUCK_US UINT32_C(1000000)
 
-static void set_driver(const frl_link_t *link, bool on)
-{
-    const frl_stream_t *uart = link->stream;
-    if (uart->ops->set_driver != NULL) {
-        uart->ops->set_driver(uart->context, on);
-    }
-}
-
 frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_trial)
 {
     const frl_stream_t *uart = link->stream;
@@ -29,7 +21,7 @@ frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_tr
     if (is_trial) {
         return FRL_OK;
     }
-    set_driver(link, false); /* an init may come in the middle of a frame */
+    frl_uart_set_driver_(link->stream, false); /* an init may come in the middle of a frame */
     if (uart->ops->set_line != NULL) {
         const frl_status_t status = uart->ops->set_line(uart->context, line);
         if (status != FRL_OK) {
@@ -54,7 +46,7 @@ bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t now_us)
     if (link->config->echo) {
         link->echo_left = (uint16_t)length;
     }
-    set_driver(link, true);
+    frl_uart_set_driver_(link->stream, true);
     return ops->is_sent != NULL || ops->set_driver == NULL || link->hears_replies;
 }
 
@@ -70,11 +62,9 @@ static bool is_stuck(frl_link_t *link, uint32_t now_us)
 
 uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us)
 {
-    const frl_stream_t *uart = link->stream;
     const uint32_t left_us = frl_us_after_(now_us, link->io.out.done_us);
     const bool is_taken = link->io.out.taken == link->io.out.length;
-    const bool is_sent = is_taken && (uart->ops->is_sent != NULL ? uart->ops->is_sent(uart->context)
-                                                                 : left_us == 0U);
+    const bool is_sent = is_taken && frl_uart_is_sent_(link->stream, left_us);
     if (!is_sent && frl_link_discard_echo_(link) == 0U) {
         /* A full port gets more well before it runs dry. */
         if (left_us > (is_taken ? 0U : link->character_us)) {
@@ -84,7 +74,7 @@ uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us)
             return link->character_us > 1U ? link->character_us / 2U : FRL_SEND_RETRY_US_;
         }
     }
-    set_driver(link, false);
+    frl_uart_set_driver_(link->stream, false);
     frl_link_end_sending_(link, now_us);
     if (!is_sent) {
         frl_link_go_down_(link);
