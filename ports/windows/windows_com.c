@@ -197,6 +197,10 @@ frl_status_t frl_posix_device_set_line_(frl_posix_serial_t *serial, const frl_li
         put_line(&wanted, line);
     }
     if (SetCommState(handle, &wanted) && has_taken(handle, &wanted)) {
+        if (line->baud != 0U && serial->is_pty) {
+            wanted.BaudRate = line->baud; /* for its other end to see; any rate will do */
+            (void)SetCommState(handle, &wanted);
+        }
         return FRL_OK;
     }
     (void)SetCommState(handle, &before);
