@@ -127,14 +127,6 @@ static void print_fetch(FILE *out, const mapfile_format_t *format, unsigned offs
     }
 }
 
-/* Compilers warn of a comparison with the end of an integer type, which always holds. */
-static bool can_be_passed(const mapfile_format_t *format, mapfile_raw_t limit, bool is_upper)
-{
-    const uint64_t sign = mapfile_is_signed_(format->type) ? mapfile_all_ones_(format) / 2 + 1 : 0;
-    const uint64_t end = is_upper ? mapfile_all_ones_(format) : 0U;
-    return limit.is_set && (mapfile_is_float_(format->type) || (limit.raw ^ sign) != end);
-}
-
 static void print_check(const writer_t *writer, const mapfile_point_t *point, unsigned offset)
 {
     FILE *out = writer->out;
@@ -144,10 +136,10 @@ static void print_check(const writer_t *writer, const mapfile_point_t *point, un
     print_fetch(out, format, offset);
     (void)fprintf(out, "    is_allowed = %s;\n",
                   mapfile_is_enumeration_(format) ? "false" : "true");
-    if (can_be_passed(format, mapfile_lowest_(format), false)) {
+    if (mapfile_limit_binds_(format, false)) {
         (void)fprintf(out, "    is_allowed &= value.%s >= %s_MIN;\n", member, identifier);
     }
-    if (can_be_passed(format, mapfile_highest_(format), true)) {
+    if (mapfile_limit_binds_(format, true)) {
         (void)fprintf(out, "    is_allowed &= value.%s <= %s_MAX;\n", member, identifier);
     }
     for (size_t i = 0; i < format->label_count; i++) {

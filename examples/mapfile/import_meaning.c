@@ -165,7 +165,9 @@ static void copy_text(char *out, size_t limit, const char *text)
     while (*text != '\0') {
         uint32_t code = 0;
         const size_t length = mapfile_character_(text, &code);
-        const bool is_space = mapfile_blank_(text) > 0 || mapfile_printable_(text) == 0;
+        const bool turns_text = code >= 0x2066 && code <= 0x2069; /* bidirectional isolates */
+        const bool is_space =
+            turns_text || mapfile_blank_(text) > 0 || mapfile_printable_(text) == 0;
         if (used + length > limit) {
             break;
         }

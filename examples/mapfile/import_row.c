@@ -54,6 +54,16 @@ static bool says_only_address(const importer_t *importer)
             *import_cell(importer, COLUMN_DESCRIPTION) == '\0');
 }
 
+/* A spreadsheet's last row may sum up each column, the addresses too. */
+static bool is_sum(const importer_t *importer)
+{
+    const char *rest = importer->cursor.at;
+    return importer->columns[COLUMN_TYPE].position != 0 &&
+           *import_cell(importer, COLUMN_TYPE) == '\0' &&
+           mapfile_is_among_(mapfile_squeeze_(import_cell_at(importer, 1)).text, "total sum") &&
+           rest[strspn(rest, ",;\t\n ")] == '\0';
+}
+
 void import_survey_row(importer_t *importer)
 {
     draft_t draft;
@@ -71,7 +81,7 @@ void import_survey_row(importer_t *importer)
     if (!read_type(importer, &draft.type)) {
         draft.type = (written_type_t){.bit = NO_BIT};
     }
-    if (!says_only_address(importer)) {
+    if (!says_only_address(importer) && !is_sum(importer)) {
         import_survey_place(importer, &draft);
         import_survey_width(importer, &draft);
         import_survey_scale(importer);
@@ -261,7 +271,7 @@ bool import_row(importer_t *importer, mapfile_point_t *point, bool *is_point,
         return import_has_asked(importer, ASK_HEX) ||
                FAIL(error, "address " QUOTED " is no number, range or bit", address);
     }
-    if (!has_address || says_only_address(importer)) {
+    if (!has_address || says_only_address(importer) || is_sum(importer)) {
         if (importer->count > 0) {
             read_heading(importer);
             import_note(importer, NOTE_NO_ADDRESS, importer->line);

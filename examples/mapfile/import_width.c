@@ -304,6 +304,8 @@ static bool place_part(importer_t *importer, draft_t *draft, mapfile_error_t *er
     }
     if (type->bits >= REGISTER_BITS || written->bit_count > 0) {
         const unsigned word_bits = type->bits > REGISTER_BITS ? type->bits : REGISTER_BITS;
+        /* The sign of a word is not that of a field in it. */
+        type->kind = type->bits > written->bit_count ? KIND_UNSIGNED : type->kind;
         type->bits = written->bit_count > 0 ? written->bit_count : 1U;
         if (!move_to_register(draft, word_bits, &bit, error)) {
             return false;

@@ -56,6 +56,15 @@ static inline mapfile_raw_t mapfile_highest_(const mapfile_format_t *format)
     return format->scale.digits < 0 ? format->min : format->max;
 }
 
+/* Whether the register's number has an upper or a lower limit that is not the end of its type. */
+static inline bool mapfile_limit_binds_(const mapfile_format_t *format, bool is_upper)
+{
+    const mapfile_raw_t limit = is_upper ? mapfile_highest_(format) : mapfile_lowest_(format);
+    const uint64_t sign = mapfile_is_signed_(format->type) ? mapfile_all_ones_(format) / 2 + 1 : 0;
+    const uint64_t end = is_upper ? mapfile_all_ones_(format) : 0U;
+    return limit.is_set && (mapfile_is_float_(format->type) || (limit.raw ^ sign) != end);
+}
+
 /* Whether only the labelled values may be written. One label alone names a special value. */
 static inline bool mapfile_is_enumeration_(const mapfile_format_t *format)
 {
@@ -66,7 +75,8 @@ static inline bool mapfile_is_enumeration_(const mapfile_format_t *format)
 /* Whether mapfile_allows() can refuse a value. */
 static inline bool mapfile_has_rules_(const mapfile_format_t *format)
 {
-    return format->min.is_set || format->max.is_set || mapfile_is_enumeration_(format);
+    return mapfile_limit_binds_(format, false) || mapfile_limit_binds_(format, true) ||
+           mapfile_is_enumeration_(format);
 }
 
 /* The format that shows the register's own number: no scaling, limits, marker or labels. */

@@ -58,6 +58,10 @@ static const char *value_text(char out[MAPFILE_VALUE_SIZE], const mapfile_format
     if (registers == NULL) {
         return "";
     }
+    if (!mapfile_has_value(format, registers) &&
+        mapfile_raw(format, registers) != format->no_value.raw) {
+        return "nan"; /* another NaN than the marker's */
+    }
     mapfile_value_text(out, format, registers);
     protect_spaces(out);
     return out;

@@ -8,6 +8,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+static void check_same_meaning(const mapfile_format_t *one, const mapfile_format_t *other)
+{
+    assert(one->width == other->width && one->label_count == other->label_count);
+    assert(one->divisor.digits == other->divisor.digits);
+    assert(one->offset.digits == other->offset.digits);
+    assert(one->min.is_set == other->min.is_set && one->min.raw == other->min.raw);
+    assert(one->max.is_set == other->max.is_set && one->max.raw == other->max.raw);
+    assert(one->no_value.raw == other->no_value.raw);
+    for (size_t i = 0; i < one->label_count; i++) {
+        assert(one->labels[i].raw == other->labels[i].raw);
+        assert(strcmp(one->labels[i].text, other->labels[i].text) == 0);
+    }
+}
+
 static void check_same(const mapfile_point_t *one, const mapfile_point_t *other)
 {
     assert(strcmp(one->name, other->name) == 0 && strcmp(one->unit, other->unit) == 0);
@@ -17,6 +31,8 @@ static void check_same(const mapfile_point_t *one, const mapfile_point_t *other)
     assert(one->format.bit == other->format.bit && one->format.length == other->format.length);
     assert(one->format.scale.digits == other->format.scale.digits);
     assert(one->format.scale.exponent == other->format.scale.exponent);
+    check_same_meaning(&one->format, &other->format);
+    assert(one->is_output == other->is_output && one->holds_on_loss == other->holds_on_loss);
     assert(one->access == other->access && one->device == other->device);
     assert(one->period_ms == other->period_ms && (one->value == NULL) == (other->value == NULL));
     for (size_t i = 0; one->value != NULL && i < mapfile_registers(&one->format); i++) {

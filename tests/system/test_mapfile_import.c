@@ -215,7 +215,7 @@ static void bits_go_to_the_register_that_carries_them(void **state)
 {
     (void)state;
     assert_imported("name,address,type,Bit,Word order\na,0,u32,17,\nb,0,u32,1,\nc,2,u32,17,little\n"
-                    "d,4,u16,7-4,\ne,5.b8,8bit,,\nf,6 bit 3,,,\n",
+                    "d,4,s16,7-4,\ne,5.b8,8bit,,\nf,6 bit 3,,,\n",
                     WITH(HOLDING_FROM_0),
                     "a,holding:0.1,bit,,,,rw\nb,holding:1.1,bit,,,,rw\nc,holding:3.1,bit,,,,rw\n"
                     "d,holding:4.4,u4,,,,rw\ne,holding:5,u8hi,,,,rw\nf,holding:6.3,bit,,,,rw\n");
@@ -302,6 +302,8 @@ static void every_kind_of_trouble_is_reported_in_one_run(void **state)
     assert_holds(said, "5 rows left out as bad");
     assert_holds(said, "1 row left out as no points");
     assert_holds(said, "1 row left out as reserved: line 10");
+    assert_imported("name,address,type\na,3,u16\nTotal,3,\n", WITH(HOLDING_FROM_0),
+                    "a,holding:3,u16,,,,rw\n");
     assert_stopped("", NO_OPTION, "nothing was imported");
 }
 
