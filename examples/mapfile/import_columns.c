@@ -10,6 +10,9 @@ typedef struct {
     title_t title;
     size_t sampled;
     size_t fitting[HOLDS_KINDS];
+    size_t decades; /* cells such as 0.1, 1 and 100 */
+    int least_exponent;
+    int greatest_exponent;
     bool is_taken;
 } column_facts_t;
 
@@ -20,6 +23,14 @@ static void sample_cell(column_facts_t *facts, const char *cell)
     int bit = 0;
     unsigned count = 0;
     const bool is_address = import_parse_address(&address, cell, false);
+    int exponent = 0;
+    if (import_is_decade(&exponent, cell)) {
+        const bool is_first = facts->decades++ == 0;
+        facts->least_exponent =
+            is_first || exponent < facts->least_exponent ? exponent : facts->least_exponent;
+        facts->greatest_exponent =
+            is_first || exponent > facts->greatest_exponent ? exponent : facts->greatest_exponent;
+    }
     facts->sampled++;
     facts->fitting[HOLDS_WORDS] += !is_address;
     facts->fitting[HOLDS_ADDRESSES] += is_address || import_is_bare_hex(cell);
@@ -42,7 +53,7 @@ static void sample_columns(importer_t *importer, column_facts_t *facts)
                 continue;
             }
             importer->has_content[i] = true;
-            if (facts[i].title.whole.text[0] != '\0' && facts[i].sampled < SAMPLED_CELLS) {
+            if (facts[i].sampled < SAMPLED_CELLS) {
                 sample_cell(&facts[i], importer->cells[i]);
             }
         }
@@ -197,6 +208,28 @@ static void ask_about_second_factor(importer_t *importer, const column_facts_t *
     }
 }
 
+/* A column of powers of ten is most likely the factor, in whatever language it is titled. */
+static void ask_about_unknown_factor(importer_t *importer, const column_facts_t *facts)
+{
+    const binding_t *columns = importer->columns;
+    if (columns[COLUMN_SCALE].is_given || columns[COLUMN_DIVISOR].is_given ||
+        columns[COLUMN_SCALE].position != 0 || columns[COLUMN_DIVISOR].position != 0) {
+        return;
+    }
+    for (size_t i = 0; i < MAX_COLUMNS; i++) {
+        const column_facts_t *column = &facts[i];
+        const bool varies = column->least_exponent < column->greatest_exponent;
+        if (!column->is_taken && column->decades > 1 &&
+            3 * column->decades >= 2 * column->sampled && (varies || column->least_exponent < 0)) {
+            import_ask(
+                importer, ASK_FACTOR,
+                "column %zu holds powers of ten, as a factor would: give --column scale=%zu "
+                "if it multiplies, --column divisor=%zu if it divides, or --column scale=none",
+                i + 1, i + 1, i + 1);
+        }
+    }
+}
+
 static void check_needed_columns(importer_t *importer, const column_facts_t *facts)
 {
     binding_t *columns = importer->columns;
@@ -248,5 +281,6 @@ void import_bind_columns(importer_t *importer)
             ask_about_second_factor(importer, facts, rule);
         }
     }
+    ask_about_unknown_factor(importer, facts);
     check_needed_columns(importer, facts);
 }

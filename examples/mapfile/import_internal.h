@@ -272,6 +272,8 @@ bool import_width(importer_t *importer, draft_t *draft, mapfile_error_t *error);
 
 /* import_scale.c */
 bool import_is_factor(const char *cell);
+/* Whether a cell is a power of ten from 0.0001 to 10000, and which. */
+bool import_is_decade(int *exponent, const char *cell);
 void import_survey_scale(importer_t *importer);
 bool import_scale(importer_t *importer, draft_t *draft, mapfile_error_t *error);
 

@@ -13,11 +13,12 @@
 static const char *parse_access(const char *cell)
 {
     const squeezed_t word = mapfile_squeeze_(cell);
-    if (mapfile_is_among_(word.text, "r ro rd read readonly readable lesen")) {
+    if (mapfile_is_among_(word.text, "r ro rd read readonly readable l lesen")) {
         return "r";
     }
-    if (mapfile_is_among_(word.text, "rw wr rwp readwrite writeread readandwrite readwritable "
-                                     "rdwr writable writeable lesenschreiben")) {
+    if (mapfile_is_among_(word.text,
+                          "rw wr ls rwc rwp readwrite writeread readandwrite readwritable "
+                          "rdwr writable writeable lesenschreiben")) {
         return "rw";
     }
     if (mapfile_is_among_(word.text, "wo writeonly")) {
@@ -29,7 +30,7 @@ static const char *parse_access(const char *cell)
 bool import_is_access(const char *cell)
 {
     return parse_access(cell) != NULL ||
-           mapfile_is_among_(mapfile_squeeze_(cell).text, "yes no true false");
+           mapfile_is_among_(mapfile_squeeze_(cell).text, "yes no true false x");
 }
 
 bool import_says_writable(const importer_t *importer)

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define EXAMPLE_RAW 1000.0
+#define MAX_DECADE 4
 #define SAME_WITHIN 1e-9
 
 /* times / per, each as the loader reads it. */
@@ -93,13 +94,6 @@ static bool parse_factor(factor_t *factor, const char *cell, marks_t *marks)
     return (!divides || read_number(factor->per, &at, marks)) && *at == '\0';
 }
 
-bool import_is_factor(const char *cell)
-{
-    factor_t factor;
-    marks_t marks = {0};
-    return parse_factor(&factor, cell, &marks);
-}
-
 /* Nobody divides by 0.1 alone, so factors below 1 multiply. But 10 is as often a divisor, and -1 a
  * power of ten. */
 static bool may_divide(const factor_t *factor)
@@ -132,6 +126,39 @@ static bool split_unit(factor_t *factor, const char **unit, marks_t *marks)
     }
     *unit = at;
     return true;
+}
+
+/* A column such as "Resolution" may have the unit after the factor. `*unit` is that, or "". */
+static bool parse_factor_cell(factor_t *factor, const char **unit, const char *cell, marks_t *marks)
+{
+    *unit = "";
+    if (parse_factor(factor, cell, marks)) {
+        return true;
+    }
+    const bool has_unit = split_unit(factor, &cell, marks);
+    *unit = has_unit ? cell : "";
+    return has_unit;
+}
+
+bool import_is_factor(const char *cell)
+{
+    factor_t factor;
+    marks_t marks = {0};
+    const char *unit = NULL;
+    return parse_factor_cell(&factor, &unit, cell, &marks);
+}
+
+bool import_is_decade(int *exponent, const char *cell)
+{
+    factor_t factor;
+    decimal_t number;
+    marks_t marks = {0};
+    if (!parse_factor(&factor, cell, &marks) || factor.per[0] != '\0' ||
+        !mapfile_decimal_read_(&number, factor.times, false)) {
+        return false;
+    }
+    *exponent = number.exponent;
+    return number.count == 1 && number.digits[0] == 1 && abs(number.exponent) <= MAX_DECADE;
 }
 
 void import_survey_scale(importer_t *importer)
@@ -212,9 +239,13 @@ static bool read_column(importer_t *importer, draft_t *draft, role_t role, bool 
     if (*cell == '\0' || (role == ROLE_FORMULA && strcmp(cell, "x") == 0)) {
         return true;
     }
-    if (!parse_factor(&factor, cell, &draft->marks)) {
+    const char *unit = NULL;
+    if (!parse_factor_cell(&factor, &unit, cell, &draft->marks)) {
         *is_unscaled = role == ROLE_FORMULA || names_other_register(cell);
         return *is_unscaled || refuse_factor(importer, role, error);
+    }
+    if (draft->unit[0] == '\0' && strlen(unit) < NUMBER_SIZE) {
+        memcpy(draft->unit, unit, strlen(unit) + 1);
     }
     if (value_of(factor.times) == 0) {
         import_note(importer, NOTE_ZERO_FACTOR, importer->line);

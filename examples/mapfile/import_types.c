@@ -137,7 +137,8 @@ static bool read_number_name(written_type_t *type, const char *letters, bool has
         unsigned bits;
         bool is_usual_size;
     } names[] = {
-        {"u uint intu ui enum field map mask flags acc hex rawhex", KIND_UNSIGNED, 16, true},
+        {"u uint intu ui enum enumeration field map mask flags acc hex rawhex", KIND_UNSIGNED, 16,
+         true},
         {"i s int integer", KIND_SIGNED, 16, true},
         {"uinteger", KIND_UNSIGNED, 16, true},
         {"byte ubyte usint uchar", KIND_UNSIGNED, 8, false},

@@ -27,6 +27,7 @@ const title_rule_t mapfile_title_rules_[] = {
      "device deviceid deviceaddress unitid slave slaveid slaveaddress serverid"},
     {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "*addr *adres"},
     {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "registers reference start id"},
+    {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "offset startoffset registeroffset"},
     {ROLE_LENGTH, SAYS_REGISTERS, HOLDS_COUNTS,
      "words wordcount registers regs registercount regcount numregs numregisters nregs "
      "numberofregisters noofregisters numberofwords anzahlregister *inregisters *inwords "

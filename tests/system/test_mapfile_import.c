@@ -237,6 +237,10 @@ static void a_factor_that_may_divide_is_asked_about(void **state)
                     NO_OPTION,
                     "a,input:0,u16,,10,W,r\nb,input:1,u16,,0.1,V,r\nc,input:2,u16,,10,mA,r\n"
                     "d,input:3,u16,,0.01,1/min,r\ne,input:4,u16,,,V unscaled,r\n");
+    assert_imported("name,address,Resolution\na,input:0,0.1 V\n", NO_OPTION,
+                    "a,input:0,u16,,0.1,V,r\n");
+    assert_stopped("name,address,Kerroin\na,input:0,0.1\nb,input:1,1\n", NO_OPTION,
+                   "column 3 holds powers of ten");
     assert_stopped("name,address,SF\na,input:0,-1\n", NO_OPTION, "may multiply or divide");
     assert_stopped("name,address,scale,unit\na,input:0,0.5,0.1V\n", NO_OPTION, "contradicts");
     assert_stopped("name,address,scale,Gain\na,input:0,0.5,0.2\n", NO_OPTION, "both \"scale\" and");
