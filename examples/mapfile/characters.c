@@ -81,44 +81,6 @@ bool mapfile_is_formula_(const char *text)
     return code == '=' || code == '+' || code == '-' || code == '@';
 }
 
-const char *mapfile_keep_text_(struct mapfile_chunk **chunks, const char *what, const char *text,
-                               size_t limit, mapfile_error_t *error)
-{
-    char plain[MAPFILE_MAX_DESCRIPTION + 1];
-    size_t size = 0;
-    bool after_blank = false;
-    for (const char *at = text; *at != '\0';) {
-        if (mapfile_blank_(at) > 0) {
-            at += mapfile_blank_(at);
-            after_blank = size > 0;
-            continue;
-        }
-        const size_t length = mapfile_printable_(at);
-        if (length == 0) {
-            mapfile_set_error_(error,
-                               "%s " QUOTED " holds a character that does not print: remove it",
-                               what, text);
-            return NULL;
-        }
-        if (size + after_blank + length > limit) {
-            mapfile_set_error_(error, "%s " QUOTED " is longer than %zu bytes: shorten it", what,
-                               text, limit);
-            return NULL;
-        }
-        plain[size] = ' ';
-        memcpy(plain + size + after_blank, at, length);
-        size += after_blank + length;
-        at += length;
-        after_blank = false;
-    }
-    plain[size] = '\0';
-    const char *kept = mapfile_copy_(chunks, plain, size + 1);
-    if (kept == NULL) {
-        (void)FAIL_FOR_MEMORY(error);
-    }
-    return kept;
-}
-
 char *mapfile_trim_(char *text)
 {
     while (mapfile_blank_(text) > 0) {

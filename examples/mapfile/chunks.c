@@ -36,6 +36,44 @@ void *mapfile_copy_(struct mapfile_chunk **chunks, const void *bytes, size_t siz
     return copy != NULL ? memcpy(copy, bytes, size) : NULL;
 }
 
+const char *mapfile_keep_text_(struct mapfile_chunk **chunks, const char *what, const char *text,
+                               size_t limit, mapfile_error_t *error)
+{
+    char plain[MAPFILE_MAX_DESCRIPTION + 1];
+    size_t size = 0;
+    bool after_blank = false;
+    for (const char *at = text; *at != '\0';) {
+        if (mapfile_blank_(at) > 0) {
+            at += mapfile_blank_(at);
+            after_blank = size > 0;
+            continue;
+        }
+        const size_t length = mapfile_printable_(at);
+        if (length == 0) {
+            mapfile_set_error_(error,
+                               "%s " QUOTED " holds a character that does not print: remove it",
+                               what, text);
+            return NULL;
+        }
+        if (size + after_blank + length > limit) {
+            mapfile_set_error_(error, "%s " QUOTED " is longer than %zu bytes: shorten it", what,
+                               text, limit);
+            return NULL;
+        }
+        plain[size] = ' ';
+        memcpy(plain + size + after_blank, at, length);
+        size += after_blank + length;
+        at += length;
+        after_blank = false;
+    }
+    plain[size] = '\0';
+    const char *kept = mapfile_copy_(chunks, plain, size + 1);
+    if (kept == NULL) {
+        (void)FAIL_FOR_MEMORY(error);
+    }
+    return kept;
+}
+
 void mapfile_free_chunks_(struct mapfile_chunk *chunks)
 {
     while (chunks != NULL) {
