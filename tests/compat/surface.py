@@ -20,6 +20,20 @@ PORT_HEADERS = {
 INCLUDE_PATH = [f"-I{ROOT}/include", *(f"-I{ROOT}/ports/{port}" for port in PORT_HEADERS)]
 HEADERS = ["ferrule/ferrule.h", *(name for names in PORT_HEADERS.values() for name in names)]
 ALL_INCLUDED = "".join(f"#include <{header}>\n" for header in HEADERS)
+# These need a chip or another library, so the stored programs do without them.
+OTHER_PORT_HEADERS = [
+    "avr/avr_port.h",
+    "lwip/lwip_port.h",
+    "mbedtls/tls_stream.h",
+    "nrf51/nrf51_port.h",
+    "stm32_hal/stm32_hal_port.h",
+    "stm32f4/stm32f4_port.h",
+]
+OTHER_PORT_OPTIONS = [
+    *(f"-I{folder}" for folder in (ROOT / "ports", ROOT / "tests/support", "/usr/include/lwip")),
+    '-DFRL_STM32_HAL_HEADER="hal_stand_in.h"',
+]
+EVERY_HEADER = ALL_INCLUDED + "".join(f"#include <{header}>\n" for header in OTHER_PORT_HEADERS)
 PROGRAMS = ["ferrule", "ferrule-gateway", "ferrule-plc", "ferrule-recorder", "ferrule-breaker"]
 
 Node = dict[str, Any]
@@ -30,13 +44,15 @@ def _is_public(name: str) -> bool:
 
 
 def _clang(text: str, *options: str) -> str:
-    return str(run("clang", "-xc", *options, *INCLUDE_PATH, "-", input=text).stdout)
+    return str(
+        run("clang", "-xc", *options, *INCLUDE_PATH, *OTHER_PORT_OPTIONS, "-", input=text).stdout
+    )
 
 
 def _macros() -> Iterator[str]:
     """By name only: sizes may grow. Include guards have no value, and are left out."""
     for name, parameters in re.findall(
-        r"^#define (\w+)(\(\S*\))? \S", _clang(ALL_INCLUDED, "-E", "-dM"), re.MULTILINE
+        r"^#define (\w+)(\(\S*\))? \S", _clang(EVERY_HEADER, "-E", "-dM"), re.MULTILINE
     ):
         if _is_public(name):
             yield f"macro {name}{re.sub(r'[^(),.]+', '_', parameters)}"
@@ -69,7 +85,7 @@ def _fields(owner: str, record: Node, text: str) -> Iterator[str]:
 
 
 def _declarations() -> Iterator[str]:
-    text = _clang(ALL_INCLUDED, "-E", "-P", "-C").encode("ascii", "replace").decode()
+    text = _clang(EVERY_HEADER, "-E", "-P", "-C").encode("ascii", "replace").decode()
     nodes = json.loads(_clang(text, "-fsyntax-only", "-w", "-Xclang", "-ast-dump=json"))["inner"]
     for index, node in enumerate(nodes):
         kind, name = node["kind"], node.get("name", "")

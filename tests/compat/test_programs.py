@@ -12,7 +12,7 @@ WARNINGS = ["-pedantic", "-Wall", "-Wextra", "-Werror"]
 LIBRARIES = [BUILD / "ports/sim/libferrule_sim.a", BUILD / "libferrule.a"]
 
 
-@pytest.mark.parametrize("name", ["sensor", "poller", "valve", "own_port"])
+@pytest.mark.parametrize("name", ["sensor", "poller", "valve", "own_port", "small_meter"])
 def test_a_stored_program_builds_unchanged_and_passes(name, tmp_path):
     source = Path(__file__).parent / f"programs/{name}.c"
     run("cc", "-std=c99", *WARNINGS, *INCLUDE_PATH, source, *LIBRARIES, "-o", tmp_path / name)

@@ -1,6 +1,6 @@
 /* How bytes are chunked never changes the result. Each dialogue runs with whole frames, and then
- * with frames in pieces and with short writes. A datagram has no pieces, so on UDP only the timing
- * differs. Gaps stay within what the framing allows. */
+ * with frames in pieces with short writes and with stalls. A datagram has no pieces, so on UDP only
+ * the timing differs. Gaps stay within what the framing allows. */
 #include "chosen_jobs.h"
 #include "chosen_pdus.h"
 #include "ferrule/client.h"
@@ -57,6 +57,9 @@ static void hand_over(const bytes_t *wire, uint32_t gap_us, choices_t *cuts)
 {
     puppet.port.write_limit = one_in(cuts, 2) ? 20U + choose(cuts, 20) : SIZE_MAX;
     puppet_trickle(&puppet.port, wire, cuts, gap_us);
+    if (cuts->left > 0 && one_in(cuts, 4)) {
+        loop_stall(SETTLED_US);
+    }
 }
 
 static void open_link(framing_t framing, choices_t *script, uint32_t (*poll)(uint32_t now_us))

@@ -1,5 +1,5 @@
-/* The programs in this folder were written for release 1.0, and are never edited to suit a later
- * one. Each exits with 0 only if all that it expects holds. */
+/* The programs in this folder were each written for one release, and are never edited to suit a
+ * later one. Each exits with 0 only if all that it expects holds. */
 #ifndef EXPECT_H
 #define EXPECT_H
 
