@@ -40,6 +40,17 @@ struct frl_arduino_port_t {
 #define FRL_UART_CAPACITY_ 0
 #endif
 
+inline int frl_arduino_capacity_(const HardwareSerial *)
+{
+    return FRL_UART_CAPACITY_;
+}
+
+/* Such as a Leonardo's Serial, which is USB: it holds more, and makes the sender wait. */
+inline int frl_arduino_capacity_(const void *)
+{
+    return 0;
+}
+
 /* The compiler takes the first of these two where the class has an overflow(). */
 template <class Kind> auto frl_arduino_overflow_(Kind *serial) -> decltype(serial->overflow())
 {
@@ -146,7 +157,7 @@ void frl_arduino_uart_init(frl_arduino_port_t *port, Uart &uart, int driver_pin 
     ops.write = frl_arduino_write_;
     ops.set_line = frl_arduino_set_line_<Uart>;
     frl_arduino_open_(port, &ops, uart, driver_pin);
-    port->receive_capacity = FRL_UART_CAPACITY_;
+    port->receive_capacity = frl_arduino_capacity_(&uart);
 }
 
 /* On any other Stream, such as SoftwareSerial or USB, which the sketch has started itself. Give the
