@@ -1,9 +1,17 @@
 /* An RTU server and client for small parts. The UART's interrupts feed them directly, with no
  * stream, ring or link in between:
  *
- *     void uart_received(void) { frl_direct_receive(&direct.line, UART_DATA, UART_ERRORS,
- * micros()); } void uart_sent(void) { const int byte = frl_direct_next(&direct.line); if (byte !=
- * FRL_DIRECT_DONE) UART_DATA = byte;
+ *     void uart_received(void)
+ *     {
+ *         frl_direct_receive(&direct.line, UART_DATA, UART_ERRORS, micros());
+ *     }
+ *
+ *     void uart_sent(void)
+ *     {
+ *         const int byte = frl_direct_next(&direct.line);
+ *         if (byte != FRL_DIRECT_DONE) {
+ *             UART_DATA = byte;
+ *         }
  *     }
  *     ...
  *         sleep_at_most(frl_direct_server_poll(&direct, micros()));

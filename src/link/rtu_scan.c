@@ -13,18 +13,19 @@
  * An example. The line floats, which gives a stray FF, and then a USB adapter delivers a request to
  * unit 1 in two bursts:
  *
- *   FF 01 06 00            The first scan. Place 0 would be function 1 for unit FF, 8 bytes: open.
- *   .. 16 ms pass ..       That is more than t3.5 but less than the gap limit, so nothing is
- * dropped. 10 00 2A 09 D0         The second scan. Place 0 has its 8 bytes now, and the CRC fails:
- * none. FF counts as noise. Place 1 is function 6, 8 bytes, intact: a frame.
+ *   FF 01 06 00       The first scan. Place 0 would be function 1 for unit FF, 8 bytes: open.
+ *   (16 ms pass)      That is more than t3.5 but less than the gap limit, so nothing is dropped.
+ *   10 00 2A 09 D0    The second scan. Place 0 has its 8 bytes now, and the CRC fails: none.
+ *                     FF counts as noise. Place 1 is function 6, 8 bytes, intact: a frame.
  *
  * The link remembers three things for the scan (link.h):
  *
  *   mark      The latest silence. A frame is expected to start there.
  *   is_lost   Set when anything but a stray byte is dropped, until the scan reaches a silence or
  *             the owner's frame. Meanwhile the buffer may start inside a damaged frame, so a
- * request is believed only if the line falls silent behind it. spoiled   The latest line error. No
- * frame may contain it, whatever its CRC says. */
+ *             request is believed only if the line falls silent behind it.
+ *   spoiled   The latest line error. No frame may contain it, whatever its CRC says.
+ */
 #include "rtu_scan.h"
 
 /* In place of a frame's length: more bytes must decide. */
