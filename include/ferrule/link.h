@@ -109,7 +109,7 @@ struct frl_link {
     uint8_t state;      /* frl_link_activity_t, or FRL_LINK_FRAME_ */
     uint8_t fault;      /* frl_status_t: what has spoiled a frame since the last one was sent */
     bool hears_replies; /* the owner is a client */
-    bool is_behind;     /* a poll has seen the port fall behind with the frame being sent */
+    uint8_t progress;   /* of the frame being sent on a serial line */
     frl_framing_state_t_ as;
     uint16_t echo_left;
     uint16_t bytes_heard;  /* wraps */
@@ -164,7 +164,8 @@ frl_status_t frl_rtu_strict_init(frl_rtu_t *rtu, const frl_stream_t *uart,
 frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
                               const frl_link_config_t *config);
 
-/* The same in datagrams, on a stream as for frl_udp_init(). A frame may come in several. */
+/* The same in datagrams, on a stream as for frl_udp_init(). A frame may come in several. A read
+ * that returns no datagram must leave the caller's buffer as it was. */
 frl_status_t frl_rtu_udp_init(frl_rtu_t *rtu, const frl_stream_t *datagrams,
                               const frl_link_config_t *config);
 

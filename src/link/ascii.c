@@ -4,7 +4,8 @@
 #define GAP_MS 1000U
 #define OVERHEAD 2U /* the unit and the LRC */
 #define MAX_BYTES (FRL_MAX_PDU + OVERHEAD)
-#define MAX_CHARACTERS (2U * MAX_BYTES + 3U)
+#define FRAMING_CHARACTERS 3U /* the colon, CR and LF */
+#define MAX_CHARACTERS (2U * MAX_BYTES + FRAMING_CHARACTERS)
 #define NOT_A_DIGIT 16U
 #define SEND_CHUNK 32U
 
@@ -46,6 +47,10 @@ static unsigned character_at(frl_link_t *link, size_t index)
 
 static uint32_t keep_sending(frl_link_t *link, uint32_t now_us)
 {
+    const size_t byte_count = (link->io.out.length - FRAMING_CHARACTERS) / 2U;
+    if (link->progress == FRL_SEND_DUE_ && !frl_serial_start_(link, byte_count, now_us)) {
+        return 0;
+    }
     while (link->io.out.taken < link->io.out.length) {
         uint8_t chunk[SEND_CHUNK];
         const size_t count =
@@ -63,13 +68,18 @@ static uint32_t keep_sending(frl_link_t *link, uint32_t now_us)
     return frl_serial_finish_(link, now_us);
 }
 
-/* Looks into the port before a reply: if another frame has begun, the client has moved on. */
+/* A digit shows a frame too: one whose colon was damaged. */
+static bool belongs_to_frame(unsigned character)
+{
+    return character == ':' || frl_digit_value_((char)character) != NOT_A_DIGIT;
+}
+
 static bool is_overtaken(frl_link_t *link, uint32_t now_us)
 {
     const unsigned mask = link->config->software_parity ? 0x7FU : 0xFFU;
     unsigned events = 0;
     uint8_t byte = 0;
-    for (size_t reads = 0; reads < MAX_CHARACTERS && (byte & mask) != ':' &&
+    for (size_t reads = 0; reads < MAX_CHARACTERS && !belongs_to_frame(byte & mask) &&
                            (events & (FRL_RX_DOWN | FRL_RX_OVERRUN)) == 0U;
          reads++) {
         events = 0;
@@ -79,7 +89,8 @@ static bool is_overtaken(frl_link_t *link, uint32_t now_us)
     }
     link->state = FRL_LINK_RECEIVING;
     link->as.ascii.phase = (byte & mask) == ':' ? IN_FRAME : SPOILED;
-    link->io.in.active_us = now_us;
+    link->io.in.count = 0;
+    frl_link_note_activity_(link, 0, now_us);
     frl_link_note_events_(link, events);
     return true;
 }
@@ -89,12 +100,10 @@ static uint32_t send(frl_link_t *link, size_t pdu_length, uint32_t now_us)
     uint8_t *frame = frl_link_frame_(link);
     const size_t count = pdu_length + OVERHEAD;
     frame[count - 1U] = frl_lrc(frame, count - 1U);
-    if (!link->hears_replies && is_overtaken(link, now_us)) {
-        return 0;
-    }
-    frl_link_trace_(link, FRL_TRACE_SENT, count);
     link->as.ascii.phase = BETWEEN_FRAMES;
-    return frl_serial_begin_(link, 2U * count + 3U, now_us) ? keep_sending(link, now_us) : 0U;
+    return frl_serial_begin_(link, 2U * count + FRAMING_CHARACTERS, now_us)
+               ? keep_sending(link, now_us)
+               : 0U;
 }
 
 /* ---- Receiving ---- */
@@ -159,6 +168,8 @@ static void take_character(frl_link_t *link, unsigned character)
         link->as.ascii.phase = AFTER_CR;
     } else if (is_in_frame(link)) {
         take_digit(link, character);
+    } else if (link->as.ascii.phase == COMPLETE && belongs_to_frame(character)) {
+        drop_frame(link);
     } else if (link->as.ascii.phase != SPOILED) {
         link->counters.noise++;
     }
@@ -222,8 +233,8 @@ static uint32_t wait_for_more(frl_link_t *link, uint32_t quiet_us)
     return wait_us;
 }
 
-/* What follows a frame stays in the port, unless the frame is a request: then the next colon shows
- * that the client has moved on, and drops it. */
+/* What follows a frame stays in the port, unless the frame is a request: then another frame behind
+ * it shows that the client has moved on, and the request is dropped. */
 static bool should_read(frl_link_t *link)
 {
     return link->as.ascii.phase != COMPLETE || frl_serial_needs_reply_(link);
@@ -291,6 +302,7 @@ frl_status_t frl_ascii_init(frl_ascii_t *ascii, const frl_stream_t *uart,
 {
     static const struct frl_framing_ framing = {.poll = poll,
                                                 .send = send,
+                                                .is_overtaken = is_overtaken,
                                                 .set_line = set_line,
                                                 .default_gap_ms = GAP_MS,
                                                 .is_ascii = true};

@@ -157,9 +157,30 @@ static inline size_t frl_link_write_(frl_link_t *link, const uint8_t *bytes, siz
  * the framing has seen to. */
 frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_trial);
 
-/* Sending is begin, then frl_link_write_() and finish in each poll for as long as the link is
- * SENDING. Begin returns whether the first write may follow in the same poll. */
-bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t now_us);
+/* frl_link_t.progress */
+enum {
+    FRL_SEND_DUE_ = 0, /* the frame is ready, and the line is still free */
+    FRL_SEND_STARTED_,
+    FRL_SEND_BEHIND_ /* a poll has seen the port fall behind the baud rate */
+};
+
+/* Makes a frame of `length` characters due, and returns whether it may start in this poll.
+ *
+ * A reply's `now_us` is from before the server's hooks ran, and one of them may have erased flash.
+ * Where only the clock can say when to release the driver, the reply waits for the next poll. */
+static inline bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t now_us)
+{
+    const frl_stream_ops_t *ops = link->stream->ops;
+    frl_link_begin_sending_(link, length, now_us);
+    link->progress = FRL_SEND_DUE_;
+    return ops->is_sent != NULL || ops->set_driver == NULL || link->hears_replies;
+}
+
+/* Takes the line for a frame that is due, and traces the buffer's first `count` bytes. Returns
+ * false for a reply that has been overtaken, which is then gone. */
+bool frl_serial_start_(frl_link_t *link, size_t count, uint32_t now_us);
+
+/* Follows frl_link_write_() in each poll from then on, for as long as the link is SENDING. */
 uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us);
 
 /* A server gets a request only when it may answer, so no reply ever waits in the buffer. */

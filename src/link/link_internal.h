@@ -20,6 +20,7 @@ enum {
 struct frl_framing_ {
     uint32_t (*poll)(frl_link_t *link, uint32_t now_us);
     uint32_t (*send)(frl_link_t *link, size_t pdu_length, uint32_t now_us);
+    bool (*is_overtaken)(frl_link_t *link, uint32_t now_us); /* serial framings */
     frl_status_t (*set_line)(frl_link_t *link, const frl_line_t *line, bool is_trial); /* UARTs */
     uint16_t default_gap_ms;
     uint8_t unit_at; /* where the unit stands in a frame; the PDU follows it */
@@ -73,7 +74,7 @@ static inline size_t frl_link_pdu_length_(const frl_link_t *link)
 }
 
 /* Starts to send the unit and PDU that are in the buffer. A serial link drops a reply instead, if
- * another frame has begun since the last poll. */
+ * another frame has begun before the reply's first byte can leave. */
 static inline uint32_t frl_link_send_(frl_link_t *link, size_t pdu_length, uint32_t now_us)
 {
     link->fault = FRL_OK;
@@ -106,6 +107,14 @@ static inline void frl_link_count_refusal_(frl_link_t *link)
 }
 
 /* ---- Serial lines ---- */
+
+/* Looks into the port, for a server that has had a request and has not yet replied. If another
+ * frame has begun, the client has moved on: then that frame's start replaces all that the buffer
+ * held. */
+static inline bool frl_link_is_overtaken_(frl_link_t *link, uint32_t now_us)
+{
+    return link->framing->is_overtaken(link, now_us);
+}
 
 static inline bool frl_link_is_uart_(const frl_link_t *link)
 {

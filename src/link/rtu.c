@@ -53,10 +53,7 @@ bool frl_rtu_is_overtaken_(frl_link_t *link, uint32_t now_us)
         }
     }
     frl_copy_(frl_link_frame_(link), next, count);
-    frl_zero_(&link->as, sizeof link->as);
-    link->state = FRL_LINK_RECEIVING;
-    link->io.in.count = 0;
-    frl_link_note_activity_(link, count, now_us);
+    frl_rtu_start_over_(link, count, now_us);
     frl_link_note_events_(link, events);
     return true;
 }
@@ -66,16 +63,15 @@ uint32_t frl_rtu_send_(frl_link_t *link, size_t pdu_length, uint32_t now_us)
     uint8_t *frame = frl_link_frame_(link);
     const size_t length = pdu_length + FRL_RTU_OVERHEAD_;
     frl_put_crc_(frame + length - 2U, crc_of(link, frame, length - 2U));
-    if (!link->hears_replies && frl_rtu_is_overtaken_(link, now_us)) {
-        return 0;
-    }
-    frl_link_trace_(link, FRL_TRACE_SENT, length);
     frl_zero_(&link->as, sizeof link->as); /* what comes next starts a frame, however soon */
     return frl_serial_begin_(link, length, now_us) ? frl_rtu_keep_sending_(link, now_us) : 0U;
 }
 
 uint32_t frl_rtu_keep_sending_(frl_link_t *link, uint32_t now_us)
 {
+    if (link->progress == FRL_SEND_DUE_ && !frl_serial_start_(link, link->io.out.length, now_us)) {
+        return 0;
+    }
     const size_t taken = link->io.out.taken;
     if (taken < link->io.out.length) {
         frl_link_write_(link, frl_link_frame_(link) + taken, link->io.out.length - taken, now_us);

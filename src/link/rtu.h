@@ -29,8 +29,16 @@ static inline void frl_rtu_remove_delivered_(frl_link_t *link)
     }
 }
 
-/* Looks into the port, for a server with a request or its reply in the buffer. If another frame has
- * begun, the client has moved on: then that frame's start replaces all that the buffer held. */
+/* Forgets what was under way: the buffer's first `count` bytes are the start of a new frame. */
+static inline void frl_rtu_start_over_(frl_link_t *link, size_t count, uint32_t now_us)
+{
+    frl_zero_(&link->as, sizeof link->as);
+    link->state = FRL_LINK_RECEIVING;
+    link->io.in.count = 0;
+    frl_link_note_activity_(link, count, now_us);
+}
+
+/* frl_link_is_overtaken_() for a stream of bytes. Stray bytes alone are dropped. */
 bool frl_rtu_is_overtaken_(frl_link_t *link, uint32_t now_us);
 
 uint32_t frl_rtu_send_(frl_link_t *link, size_t pdu_length, uint32_t now_us);

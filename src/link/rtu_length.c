@@ -83,7 +83,7 @@ static void deliver(frl_link_t *link, size_t length, bool port_may_hold_more, ui
         link->counters.noise = (uint16_t)(link->counters.noise + link->io.in.count - length);
         link->io.in.count = (uint16_t)length;
         if (port_may_hold_more) {
-            (void)frl_rtu_is_overtaken_(link, now_us);
+            (void)frl_link_is_overtaken_(link, now_us);
         }
     }
 }
@@ -151,6 +151,7 @@ frl_status_t frl_rtu_init(frl_rtu_t *rtu, const frl_stream_t *uart, const frl_li
 {
     static const struct frl_framing_ framing = {.poll = poll,
                                                 .send = frl_rtu_send_,
+                                                .is_overtaken = frl_rtu_is_overtaken_,
                                                 .set_line = frl_rtu_set_line_,
                                                 .default_gap_ms = FRL_RTU_GAP_MS_};
     const frl_status_t status = frl_link_open_(&rtu->link, uart, config, &framing);
@@ -162,13 +163,11 @@ static uint32_t poll_connection(frl_link_t *link, uint32_t now_us)
     return frl_link_poll_connection_(link, now_us, poll);
 }
 
-frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
-                              const frl_link_config_t *config)
+static frl_status_t open_connection(frl_link_t *link, const frl_stream_t *stream,
+                                    const frl_link_config_t *config,
+                                    const struct frl_framing_ *framing)
 {
-    static const struct frl_framing_ framing = {
-        .poll = poll_connection, .send = frl_rtu_send_, .default_gap_ms = CONNECTION_GAP_MS};
-    frl_link_t *link = &rtu->link;
-    const frl_status_t status = frl_link_open_(link, connection, config, &framing);
+    const frl_status_t status = frl_link_open_(link, stream, config, framing);
     if (status == FRL_OK) {
         link->silence_us = CONNECTION_SILENCE_US;
         link->pause_us = frl_link_pause_us_(link, 0);
@@ -176,9 +175,36 @@ frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
     return status;
 }
 
+frl_status_t frl_rtu_tcp_init(frl_rtu_t *rtu, const frl_stream_t *connection,
+                              const frl_link_config_t *config)
+{
+    static const struct frl_framing_ framing = {.poll = poll_connection,
+                                                .send = frl_rtu_send_,
+                                                .is_overtaken = frl_rtu_is_overtaken_,
+                                                .default_gap_ms = CONNECTION_GAP_MS};
+    return open_connection(&rtu->link, connection, config, &framing);
+}
+
+/* A look at its first byte would cut the rest of a datagram off, so it is fetched whole. */
+static bool is_overtaken_by_datagram(frl_link_t *link, uint32_t now_us)
+{
+    unsigned events = 0;
+    const size_t count = frl_link_fetch_(link, frl_link_frame_(link), FRL_MAX_RTU_FRAME, &events);
+    if (count == 0U && (events & FRL_RX_DOWN) == 0U) {
+        return false;
+    }
+    frl_rtu_start_over_(link, count, now_us);
+    frl_link_note_events_(link, events);
+    return true;
+}
+
 /* To the scanner, datagrams are bursts like any others. */
 frl_status_t frl_rtu_udp_init(frl_rtu_t *rtu, const frl_stream_t *datagrams,
                               const frl_link_config_t *config)
 {
-    return frl_rtu_tcp_init(rtu, datagrams, config);
+    static const struct frl_framing_ framing = {.poll = poll_connection,
+                                                .send = frl_rtu_send_,
+                                                .is_overtaken = is_overtaken_by_datagram,
+                                                .default_gap_ms = CONNECTION_GAP_MS};
+    return open_connection(&rtu->link, datagrams, config, &framing);
 }

@@ -221,6 +221,7 @@ frl_status_t frl_rtu_strict_init(frl_rtu_t *rtu, const frl_stream_t *uart,
 {
     static const struct frl_framing_ framing = {.poll = poll,
                                                 .send = frl_rtu_send_,
+                                                .is_overtaken = frl_rtu_is_overtaken_,
                                                 .set_line = frl_rtu_set_line_,
                                                 .default_gap_ms = FRL_RTU_GAP_MS_};
     const frl_status_t status = frl_link_open_(&rtu->link, uart, config, &framing);

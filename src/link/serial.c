@@ -36,27 +36,27 @@ frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_tr
     return FRL_OK;
 }
 
-/* A reply's `now_us` is from before the server's hooks ran, and one of them may have erased flash.
- * Where only the clock can say when to release the driver, the reply waits for the next poll. */
-bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t now_us)
+bool frl_serial_start_(frl_link_t *link, size_t count, uint32_t now_us)
 {
-    const frl_stream_ops_t *ops = link->stream->ops;
-    frl_link_begin_sending_(link, length, now_us);
-    link->is_behind = false;
+    if (!link->hears_replies && frl_link_is_overtaken_(link, now_us)) {
+        return false;
+    }
+    frl_link_trace_(link, FRL_TRACE_SENT, count);
+    link->progress = FRL_SEND_STARTED_;
     if (link->config->echo) {
-        link->echo_left = (uint16_t)length;
+        link->echo_left = link->io.out.length;
     }
     frl_uart_set_driver_(link->stream, true);
-    return ops->is_sent != NULL || ops->set_driver == NULL || link->hears_replies;
+    return true;
 }
 
 /* For a port that should have sent all that it has taken by now, and has not. */
 static bool is_stuck(frl_link_t *link, uint32_t now_us)
 {
-    if (!link->is_behind && now_us - link->io.out.done_us >= STUCK_US) {
+    if (link->progress != FRL_SEND_BEHIND_ && now_us - link->io.out.done_us >= STUCK_US) {
         link->io.out.done_us = now_us; /* a slow hook has made the clock jump */
     }
-    link->is_behind = true;
+    link->progress = FRL_SEND_BEHIND_;
     return now_us - link->io.out.done_us >= STUCK_US;
 }
 

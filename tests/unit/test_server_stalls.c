@@ -1,5 +1,6 @@
 /* A serial server whose main loop stalls, between polls or inside a hook, in every framing. */
 #include "bus.h"
+#include "socket_pair.h"
 
 #include <stdio.h>
 
@@ -206,20 +207,107 @@ static void a_reply_is_dropped_if_the_client_moved_on_during_a_hook(void **state
     }
 }
 
+static void take_is_sent_away(void)
+{
+    static frl_stream_ops_t without_is_sent;
+    without_is_sent = *bus.station.stream.ops;
+    without_is_sent.is_sent = NULL;
+    bus.station.stream.ops = &without_is_sent;
+}
+
 static void a_slow_hook_does_not_release_the_driver_early(void **state)
 {
     (void)state;
-    static frl_stream_ops_t without_is_sent;
     for (const bus_setup_t *setup = setups; setup < setups + LENGTH(setups); setup++) {
         start_with_slow_hook(setup);
-        without_is_sent = *bus.station.stream.ops;
-        without_is_sent.is_sent = NULL;
-        bus.station.stream.ops = &without_is_sent;
+        take_is_sent_away();
         heard_in_hook = NULL;
         hear(READ_0);
         poll_busily();
         assert_only_reply("01 03 02 1234");
     }
+}
+
+/* On a port with a driver and no is_sent(), the reply leaves in the poll after the hooks. */
+static void a_stall_between_a_request_and_its_reply_leaves_the_line_free(void **state)
+{
+    (void)state;
+    for (const bus_setup_t *setup = setups; setup < setups + LENGTH(setups); setup++) {
+        start_with_slow_hook(setup);
+        take_is_sent_away();
+        heard_in_hook = NULL;
+        hear(READ_0);
+        for (int i = 0; i < 1000 && bus.server.requests == 0; i++) {
+            bus_wait_us(100);
+            frl_server_poll(&bus.server, bus_now_us());
+        }
+        bus_wait_ms(1000);
+        hear(READ_1);
+        poll_busily();
+        assert_only_reply("01 03 02 5678");
+    }
+}
+
+static void hear_without_colon(void)
+{
+    const bytes_t frame = framed(READ_1);
+    bus_hear_faulty("3B", FRL_RX_PARITY);
+    bus_hear_bytes(frame.data + 1, frame.length - 1);
+}
+
+static void an_ascii_frame_that_has_lost_its_colon_still_overtakes(void **state)
+{
+    (void)state;
+    const bus_setup_t ascii = {.framing = BUS_ASCII};
+    start_stalled(&ascii);
+    hear(WRITE_0);
+    hear_without_colon();
+    assert_only_reply(NULL);
+    assert_int_equal(bus.registers[0], 0x1234);
+
+    start_with_slow_hook(&ascii);
+    take_is_sent_away();
+    heard_in_hook = NULL;
+    hear(READ_0);
+    for (int i = 0; i < 1000 && bus.server.requests == 0; i++) {
+        bus_wait_us(100);
+        frl_server_poll(&bus.server, bus_now_us());
+    }
+    hear_without_colon();
+    poll_busily();
+    assert_only_reply(NULL);
+}
+
+static frl_exception_t ask_again_by_datagram(const frl_access_t *access)
+{
+    (void)access;
+    pair_send(Q2);
+    return FRL_EX_NONE;
+}
+
+static void the_datagram_that_overtakes_a_reply_is_answered(void **state)
+{
+    (void)state;
+    static const frl_hooks_t hooks = {.before_read = ask_again_by_datagram};
+    static uint16_t values[] = {0x1234, 0x5678};
+    static const frl_block_t blocks[] = {
+        FRL_U16(FRL_HOLDING, 0x10, &values[0], .hooks = &hooks),
+        FRL_U16(FRL_HOLDING, 0x11, &values[1]),
+    };
+    static const frl_server_config_t config = {
+        .unit = 1, .map = FRL_MAP(blocks), .functions = &frl_basic_functions};
+    frl_rtu_t rtu;
+    frl_server_t server;
+    pair_start((frl_sim_connection_config_t){.datagrams = true});
+    assert_int_equal(frl_rtu_udp_init(&rtu, pair.near_end, &pair.link_config), FRL_OK);
+    assert_int_equal(frl_server_init(&server, &config, &rtu.link), FRL_OK);
+    pair_send(Q);
+    for (int i = 0; i < 10; i++) {
+        frl_server_poll(&server, frl_sim_now_us(&pair.sim));
+        pair_wait_ms(1);
+    }
+    assert_read(pair.far_end, A2, FRL_RX_IDLE);
+    assert_far_end_got("");
 }
 
 static void a_jump_of_the_clock_is_not_taken_for_a_stuck_transmitter(void **state)
@@ -244,6 +332,9 @@ int main(void)
         cmocka_unit_test(lost_bytes_behind_a_request_count_as_another_frame),
         cmocka_unit_test(a_reply_is_dropped_if_the_client_moved_on_during_a_hook),
         cmocka_unit_test(a_slow_hook_does_not_release_the_driver_early),
+        cmocka_unit_test(a_stall_between_a_request_and_its_reply_leaves_the_line_free),
+        cmocka_unit_test(an_ascii_frame_that_has_lost_its_colon_still_overtakes),
+        cmocka_unit_test(the_datagram_that_overtakes_a_reply_is_answered),
         cmocka_unit_test(a_jump_of_the_clock_is_not_taken_for_a_stuck_transmitter),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
