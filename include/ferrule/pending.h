@@ -38,6 +38,7 @@ typedef struct {
     uint8_t stage;
     uint8_t asked_steps;   /* in which a hook has said "pending" in the latest run */
     uint8_t granted_steps; /* whose jobs are done */
+    uint8_t busy_step;     /* in which another request's hook was last told "busy" */
     bool is_taken;         /* the application owes a frl_pending_finish() */
     bool is_broadcast;
     bool has_reply;  /* `pdu` is the reply, not the request */
@@ -57,14 +58,15 @@ void frl_server_add_pending(frl_server_t *server, frl_pending_t *pending, uint16
  *
  * From before_read or before_write, nothing is read or written yet. Once the job has succeeded the
  * request runs again, with its hooks, and this then returns FRL_EX_NONE. So a write whose job fails
- * changes nothing. From after_write, the variables are written and only the reply waits. */
+ * changes nothing. From after_write, the variables are written and only the reply waits; they stay
+ * written if the job fails, or if this returns FRL_EX_BUSY, which the client then gets as 04. */
 frl_exception_t frl_pending_from_hook(frl_pending_t *pending, const frl_access_t *access);
 
 /* The same for a function's handler, which calls this first and goes on only after FRL_EX_NONE. */
 frl_exception_t frl_pending_from_handler(frl_pending_t *pending, const frl_call_t *call);
 
-/* From the main loop: true once for each job, when all blocks of its request have agreed. Each true
- * must be followed by one frl_pending_finish(). */
+/* From the main loop, which then polls: true once for each job, when all blocks of its request have
+ * agreed. Each true must be followed by one frl_pending_finish(). */
 bool frl_pending_take(frl_pending_t *pending);
 
 /* From the main loop, which then polls: ends the job with FRL_EX_NONE or an exception. Returns

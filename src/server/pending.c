@@ -21,6 +21,7 @@ enum {
 static frl_exception_t ask(frl_pending_t *pending, const frl_map_t *map, unsigned step)
 {
     if (pending->stage != RUNNING) {
+        pending->busy_step = (uint8_t)step;
         return FRL_EX_BUSY;
     }
     const frl_server_config_t *config = pending->server->config;
@@ -80,7 +81,8 @@ static bool must_wait(const frl_pending_t *pending, frl_exception_t exception)
     return pending->asked_steps != 0U && (exception == FRL_EX_PENDING_ || exception == FRL_EX_NONE);
 }
 
-/* The run has written over the request's first bytes, or has made its reply. */
+/* `pdu` is the reply if the run has made one. Otherwise it is the request, whose first bytes the
+ * run has written over; `start` has them as they were. */
 static void wait_for_job(frl_pending_t *pending, const uint8_t *start, frl_exception_t exception)
 {
     pending->stage = WAITING;
@@ -129,8 +131,25 @@ static frl_status_t run_again(frl_pending_t *pending)
 
 /* ---- The main loop's side ---- */
 
+/* The main loop may have been held up since the last poll, so what a serial client has sent
+ * meanwhile is still in the port. A link that is receiving is left to its poll. */
+static void drop_if_overtaken(frl_pending_t *pending)
+{
+    if (pending->stage != WAITING || pending->is_broadcast) {
+        return;
+    }
+    frl_link_t *link = pending->server->link;
+    if (!frl_link_is_mbap_(link) && !frl_link_is_(link, FRL_LINK_RECEIVING) &&
+        frl_link_is_overtaken_(link, pending->since_us)) {
+        pending->stage = FREE;
+    }
+}
+
 bool frl_pending_take(frl_pending_t *pending)
 {
+    if (!pending->is_taken) {
+        drop_if_overtaken(pending);
+    }
     if (pending->stage != WAITING || pending->is_taken) {
         return false;
     }
@@ -140,6 +159,7 @@ bool frl_pending_take(frl_pending_t *pending)
 
 frl_status_t frl_pending_finish(frl_pending_t *pending, frl_exception_t exception)
 {
+    drop_if_overtaken(pending);
     const bool stands = pending->stage == WAITING && pending->is_taken;
     pending->is_taken = false;
     if (!stands) {
@@ -151,13 +171,29 @@ frl_status_t frl_pending_finish(frl_pending_t *pending, frl_exception_t exceptio
 
 /* ---- The server's poll ---- */
 
-/* Answers the link's frame, or holds it. A job that was dropped but is still running keeps the
- * place, so that its end cannot pass for that of the next one. */
+/* Answers the link's frame while another request has the place. "Busy" would tell the client that
+ * nothing was done, so a request that has written before its hook asks gets a failure instead. */
+static size_t answer_without_waiting(frl_pending_t *pending, frl_server_t *server)
+{
+    pending->busy_step = FRL_STEP_FIT_READ_; /* in which no hook runs */
+    const size_t length = frl_server_answer_link_(server);
+    const bool has_written =
+        pending->busy_step == FRL_STEP_AFTER_ ||
+        (pending->busy_step == FRL_STEP_READ_ && server->last_function == FRL_FC_READ_WRITE);
+    if (!has_written || length == 0U || server->last_exception != FRL_EX_BUSY) {
+        return length;
+    }
+    server->last_exception = FRL_EX_FAILURE;
+    return frl_refuse_(frl_link_unit_(server->link) + 1, server->last_function, FRL_EX_FAILURE);
+}
+
+/* Answers the link's frame, or holds it. A job whose request was dropped keeps the place until it
+ * is finished, so that its end cannot pass for that of the next one. */
 static uint32_t take_frame(frl_pending_t *pending, frl_server_t *server, uint32_t now_us)
 {
     frl_link_t *link = server->link;
     if (pending->stage != FREE || pending->is_taken) {
-        return frl_server_reply_(link, frl_server_answer_link_(server), now_us);
+        return frl_server_reply_(link, answer_without_waiting(pending, server), now_us);
     }
     const uint8_t *unit = frl_link_unit_(link);
     uint8_t start[FRL_TWO_WORDS_];
@@ -173,7 +209,7 @@ static uint32_t take_frame(frl_pending_t *pending, frl_server_t *server, uint32_
     pending->is_broadcast = *unit == FRL_BROADCAST && !frl_link_is_mbap_(link);
     frl_exception_t exception = server->last_exception;
     if (pending->is_broadcast && pending->config != NULL && pending->config->next != NULL) {
-        /* Further units have run since, and the last word was theirs. */
+        /* The broadcast went on to further units, so `last_exception` is not this unit's. */
         exception = pending->asked_steps == 1U << FRL_STEP_AFTER_ ? FRL_EX_NONE : FRL_EX_PENDING_;
     }
     if (!must_wait(pending, exception)) {
@@ -229,8 +265,7 @@ static uint32_t poll(frl_server_t *server, frl_addon_t_ *addon, uint32_t now_us)
 {
     frl_pending_t *pending = (frl_pending_t *)addon;
     frl_link_t *link = server->link;
-    /* TCP and UDP keep what follows in the port, so that replies keep their order and their peer.
-     */
+    /* On TCP and UDP, what follows stays in the port, so replies keep their order and peer. */
     const bool keeps_turn = holds_request_of(pending, server) && frl_link_is_mbap_(link);
     uint32_t wait_us = keeps_turn ? FRL_FOREVER : frl_link_poll_(link, now_us);
     if (holds_request_of(pending, server)) {

@@ -69,6 +69,7 @@ static int start(void **state)
     memset(&diagnostics, 0, sizeof diagnostics);
     memset(values, 0, sizeof values);
     commands = 0;
+    staged = 0;
     bus_start_server((bus_setup_t){0});
     assert_int_equal(frl_server_init(&bus.server, &config, bus.link), FRL_OK);
     frl_server_add_diagnostics(&bus.server, &diagnostics);
@@ -226,8 +227,43 @@ static void a_serial_reply_is_dropped_once_the_client_has_moved_on(void **state)
     assert_true(frl_pending_take(&pending));
     frl_sim_stall(&bus.sim, &bus.task, 20000);
     hear("01 03 0003 0001");
-    assert_int_equal(frl_pending_finish(&pending, FRL_EX_NONE), FRL_OK);
+    assert_int_equal(frl_pending_finish(&pending, FRL_EX_NONE), FRL_ERR_CANCELLED);
     expect("01 03 02 0003");
+}
+
+/* In neither case does a poll come between the client's next request and the main loop's call. */
+static void a_write_that_was_given_up_in_a_stall_does_not_run(void **state)
+{
+    (void)state;
+    hear("01 06 0002 002A");
+    frl_sim_stall(&bus.sim, &bus.task, 20000);
+    hear("01 03 0002 0001");
+    assert_false(frl_pending_take(&pending));
+    expect("01 03 02 0000");
+
+    hear("01 06 0002 002A");
+    assert_true(frl_pending_take(&pending));
+    frl_sim_stall(&bus.sim, &bus.task, 20000);
+    hear("01 03 0002 0001");
+    assert_int_equal(frl_pending_finish(&pending, FRL_EX_NONE), FRL_ERR_CANCELLED);
+    expect("01 03 02 0000");
+}
+
+/* "Busy" says that nothing was done, and many clients then repeat the request by themselves. */
+static void a_request_that_has_written_is_never_told_busy(void **state)
+{
+    (void)state;
+    pair_send("0001 0000 0006 FF 03 0000 0001");
+    hear("01 06 0004 002A");
+    expect("01 86 04");
+    assert_int_equal(staged, 0);
+    hear("01 17 0000 0001 0001 0001 02 0005");
+    expect("01 97 04");
+    assert_int_equal(commands, 1);
+    hear("01 17 0001 0001 0002 0001 02 0005");
+    expect("01 97 06");
+    hear("01 03 0000 0001");
+    expect("01 83 06");
 }
 
 static void a_broadcast_is_finished_whatever_follows_it(void **state)
@@ -292,6 +328,8 @@ int main(void)
         pending_test(at_the_time_limit_the_client_gets_exception_04),
         pending_test(an_old_job_never_finishes_a_new_request),
         pending_test(a_serial_reply_is_dropped_once_the_client_has_moved_on),
+        pending_test(a_write_that_was_given_up_in_a_stall_does_not_run),
+        pending_test(a_request_that_has_written_is_never_told_busy),
         pending_test(a_broadcast_is_finished_whatever_follows_it),
         pending_test(other_links_go_on_and_a_connection_keeps_its_order),
         pending_test(a_hook_that_runs_outside_a_server_is_told_busy),
