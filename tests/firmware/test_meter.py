@@ -74,6 +74,7 @@ def test_a_write_with_one_bad_value_changes_nothing(meter):
 
 def test_a_failed_eeprom_write_reaches_the_client_and_changes_nothing(meter):
     assert meter.write(3, [50]) == ""
+    assert meter.ask("holding", 3) == [50]  # by now the UART has been set up again
     meter.signal(signal.SIGUSR2, "worn")
     assert "server failure" in meter.write(0, [17, 96])
     assert meter.ask("holding", 0, count=4) == [1, 192, 0, 50]
