@@ -167,8 +167,9 @@ typedef struct {
     uint8_t control;
     uint8_t errors;
     bool is_serving;
-    bool has_outputs; /* of this data exchange */
-    bool has_news;
+    bool has_outputs;     /* of this data exchange */
+    bool has_new_outputs; /* since Modbus was last polled */
+    bool has_news;        /* `inputs` that the chip has not got yet */
     uint16_t seen_requests;
     frl_link_counters_t seen;
     frl_server_config_t server_config;

@@ -46,28 +46,46 @@ static frl_block_t block_of(frl_server_gateway_t *gateway, const frl_dp_module_t
     return (frl_block_t)FRL_BYTES_N(table, address, data, module->size);
 }
 
+/* Does the data of `next` begin where that of `block` ends? */
+static bool is_continued_by(const frl_block_t *block, const frl_block_t *next)
+{
+    const size_t size = frl_wire_size_(block->table, (size_t)block->last + 1U - block->first);
+    return (const volatile uint8_t *)block->data_ + size == next->data_;
+}
+
 /* Gives the module the next free addresses of its table. No request reaches the map outside data
- * exchange, so it is built in place, sorted by table. */
+ * exchange, so it is built in place, sorted by table. Neighbours share a block, as each block that
+ * a request crosses keeps the DP master waiting longer. */
 static uint8_t on_module(void *context, const frl_dp_module_t *module)
 {
     static const uint8_t tables[] = {FRL_COILS, FRL_HOLDING, FRL_DISCRETE, FRL_INPUT};
     frl_server_gateway_t *gateway = context;
+    frl_map_t *map = &gateway->server_config.map;
     frl_block_t *blocks = gateway->blocks;
 
     if (module->slot == 1U) {
-        gateway->server_config.map.count = 0;
+        map->count = 0;
     }
     if (module->family < FRL_FAMILY_COILS_) {
         return FRL_DP_ACCEPTED;
     }
+    frl_zero_(&gateway->inputs[module->input_offset], module->input_length);
     const uint8_t table = tables[module->family - FRL_FAMILY_COILS_];
-    size_t place = gateway->server_config.map.count++;
-    for (; place > 0U && blocks[place - 1U].table > table; place--) {
-        blocks[place] = blocks[place - 1U];
+    size_t place = map->count;
+    while (place > 0U && blocks[place - 1U].table > table) {
+        place--;
     }
     const bool is_first = place == 0U || blocks[place - 1U].table != table;
-    blocks[place] =
+    const frl_block_t block =
         block_of(gateway, module, (frl_table_t)table, is_first ? 0U : blocks[place - 1U].last + 1U);
+    if (!is_first && is_continued_by(&blocks[place - 1U], &block)) {
+        blocks[place - 1U].last = block.last;
+        return FRL_DP_ACCEPTED;
+    }
+    for (size_t later = map->count++; later > place; later--) {
+        blocks[later] = blocks[later - 1U];
+    }
+    blocks[place] = block;
     return FRL_DP_ACCEPTED;
 }
 
@@ -85,7 +103,7 @@ static void start_server(frl_server_gateway_t *gateway)
 
 static void begin_serving(frl_server_gateway_t *gateway)
 {
-    frl_zero_(gateway->inputs, sizeof gateway->inputs);
+    gateway->inputs[0] = 0; /* on_module() has zeroed the rest */
     frl_zero_(gateway->outputs, sizeof gateway->outputs);
     gateway->control = 0;
     gateway->errors = 0;
@@ -110,6 +128,7 @@ static void on_outputs(void *context, const uint8_t *outputs, size_t length, boo
     frl_server_gateway_t *gateway = context;
 
     gateway->control = outputs[0];
+    gateway->has_new_outputs = true;
     gateway->has_outputs = frl_gateway_is_exchanging_(&gateway->common);
     if (is_clear || (gateway->control & CONTROL_TAKE_OUTPUTS) != 0U) {
         frl_copy_(gateway->outputs, outputs, length);
@@ -137,18 +156,28 @@ static void note_errors(frl_server_gateway_t *gateway)
     gateway->errors = (gateway->control & CONTROL_CLEAR_ERRORS) != 0U ? 0U : (uint8_t)errors;
 }
 
-static void show_inputs(frl_server_gateway_t *gateway)
+static uint8_t status_of(const frl_server_gateway_t *gateway)
 {
     const frl_link_activity_t activity = frl_link_activity(frl_gateway_link_(&gateway->common));
     const bool is_busy = activity == FRL_LINK_RECEIVING || activity == FRL_LINK_SENDING;
-    const uint8_t status = (uint8_t)(gateway->errors | (is_busy ? STATUS_BUSY : 0U));
 
-    if (gateway->has_news || status != gateway->inputs[0]) {
+    return (uint8_t)(gateway->errors | (is_busy ? STATUS_BUSY : 0U));
+}
+
+/* The chip gets changed inputs in the next poll, as serving a request is work enough for one. */
+static uint32_t poll_modbus(frl_server_gateway_t *gateway, uint32_t now_us)
+{
+    if (gateway->has_news) {
         gateway->has_news = false;
-        gateway->inputs[0] = status;
         (void)frl_dp_device_set_inputs(frl_gateway_device_(&gateway->common), gateway->inputs,
                                        FRL_DP_MAX_DATA);
     }
+    const uint32_t wait_us = frl_server_poll(&gateway->server, now_us);
+    note_errors(gateway);
+    const uint8_t status = status_of(gateway);
+    gateway->has_news = gateway->has_news || status != gateway->inputs[0];
+    gateway->inputs[0] = status;
+    return gateway->has_news ? 0U : wait_us;
 }
 
 static uint32_t wait_to_serve(frl_server_gateway_t *gateway, uint32_t now_us)
@@ -164,18 +193,19 @@ static uint32_t wait_to_serve(frl_server_gateway_t *gateway, uint32_t now_us)
 }
 
 /* DP comes first, so that after a stall the loss of the PLC is known before any request is served.
- */
+ * Taking the outputs and serving a request would together keep the DP master waiting too long, so
+ * Modbus is then left for the next poll, but never twice in a row. */
 uint32_t frl_server_gateway_poll(frl_server_gateway_t *gateway, uint32_t now_us)
 {
+    const bool has_yielded = gateway->has_new_outputs;
     const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
 
-    if (!gateway->is_serving) {
-        return frl_sooner_(dp_us, wait_to_serve(gateway, now_us));
+    if (gateway->has_new_outputs && !has_yielded) {
+        return 0;
     }
-    const uint32_t modbus_us = frl_server_poll(&gateway->server, now_us);
-    note_errors(gateway);
-    show_inputs(gateway);
-    return frl_sooner_(dp_us, modbus_us);
+    gateway->has_new_outputs = false;
+    return frl_sooner_(dp_us, gateway->is_serving ? poll_modbus(gateway, now_us)
+                                                  : wait_to_serve(gateway, now_us));
 }
 
 static const frl_dp_device_config_t server_mode = {
