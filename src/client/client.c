@@ -77,7 +77,7 @@ void frl_client_note_link_(frl_client_t *client)
 
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 {
-    if (frl_client_is_serial_(client)) {
+    if (frl_request_is_under_way_(request) && frl_client_is_serial_(client)) {
         client->hold_ms = frl_request_hold_ms_(request, client->config);
         client->hold_is_new = true; /* it counts from the next poll */
     }
@@ -85,9 +85,7 @@ void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 
 void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault)
 {
-    if (frl_request_is_under_way_(request)) {
-        frl_client_hold_(client, request);
-    }
+    frl_client_hold_(client, request);
     frl_client_conclude_(client, request, frl_request_spend_try_(request, fault));
 }
 
@@ -96,8 +94,6 @@ void frl_client_cancel(frl_client_t *client, frl_request_t *request)
     if (*place_of(client, request) == NULL) {
         return;
     }
-    if (frl_request_is_under_way_(request)) {
-        frl_client_hold_(client, request);
-    }
+    frl_client_hold_(client, request);
     frl_client_conclude_(client, request, FRL_ERR_CANCELLED);
 }

@@ -27,11 +27,17 @@ void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_stat
 /* Ends an exchange that has had no fitting reply, and tries again if the request allows that. */
 void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault);
 
-/* Keeps a serial line quiet after such an exchange, for the guard or the turnaround time. */
+/* Keeps a serial line quiet after such an exchange, for the guard or the turnaround time, if the
+ * request has been sent. */
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request);
 
 /* Tell whether a connection has gone mute, and drop it then. */
-void frl_client_watch_reply_(frl_client_t *client, uint8_t unit);
+static inline void frl_client_watch_reply_(frl_client_t *client, uint8_t unit)
+{
+    client->watch.witness = unit;
+    client->watch.has_witness = true;
+}
+
 void frl_client_watch_timeout_(frl_client_t *client, uint8_t unit);
 
 /* Acts on the frame that the link has delivered. */

@@ -10,12 +10,6 @@
 #define NEXT_UNIT_IS_SILENT 3U
 #define SAME_UNIT_IS_SILENT 1U
 
-void frl_client_watch_reply_(frl_client_t *client, uint8_t unit)
-{
-    client->watch.witness = unit;
-    client->watch.has_witness = true;
-}
-
 static unsigned weight_of(const frl_client_t *client, uint8_t unit)
 {
     if (!client->watch.has_witness || unit == client->watch.witness) {
