@@ -1,8 +1,9 @@
-/* Requests with functions 5, 6, 15 and 16. `extra` keeps the words that the reply echoes. */
+/* Requests with functions 5, 6, 15 and 16. `extra` keeps the bytes that the reply echoes. */
 #include "../core/core_internal.h"
 #include "../map/map_internal.h"
 #include "operation.h"
 
+#define VALUE_AT 3U /* or the count */
 #define DATA_AT 6U
 
 /* The operation, with how the caller holds the data. */
@@ -12,82 +13,76 @@ typedef struct {
     void (*load)(const frl_request_t *request, uint8_t *wire);
 } write_t;
 
-/* How many of the request's registers or bits one address holds. */
-static unsigned per_address(const frl_request_t *request)
-{
-    return 1U << frl_request_shift_(request);
-}
-
 static bool is_single(const frl_request_t *request)
 {
     return request->write_form == FRL_WRITE_SINGLE ||
-           (request->write_form == FRL_WRITE_AUTO && request->count == per_address(request));
+           (request->write_form == FRL_WRITE_AUTO &&
+            request->count >> frl_request_shift_(request) == 1U);
 }
 
-/* What function 5 or 6 sends for the next coil or register. */
-static uint16_t next_value(const frl_request_t *request, const uint8_t *wire)
+/* Function 5 or 6, with the next coil or the next address's registers. */
+static size_t put_single(const frl_request_t *request, uint8_t *pdu)
 {
-    const size_t done = request->done;
+    const uint8_t *wire = pdu + DATA_AT;
+    const size_t size = (size_t)2 << frl_request_shift_(request);
     if (request->table == FRL_COILS) {
-        return frl_get_bit(wire, done) ? FRL_COIL_ON_ : 0U;
+        pdu[0] = FRL_FC_WRITE_COIL;
+        frl_put_u16(pdu + VALUE_AT, frl_get_bit(wire, request->done) ? FRL_COIL_ON_ : 0U);
+    } else {
+        pdu[0] = FRL_FC_WRITE_REGISTER;
+        frl_copy_(pdu + VALUE_AT, wire + (size_t)2 * request->done, size);
     }
-    return frl_get_u16(wire + 2U * done);
+    return VALUE_AT + size;
+}
+
+/* Function 15 or 16, with all the data. */
+static size_t put_multiple(const frl_request_t *request, uint8_t *pdu)
+{
+    const size_t size = frl_wire_size_(request->table, request->count);
+    pdu[0] = FRL_FC_WRITE_REGISTERS;
+    frl_put_u16(pdu + VALUE_AT, (uint16_t)(request->count >> frl_request_shift_(request)));
+    pdu[DATA_AT - 1U] = (uint8_t)size;
+    if (request->table == FRL_COILS) {
+        const size_t spare_bits = 8U * size - request->count;
+        pdu[0] = FRL_FC_WRITE_COILS;
+        pdu[DATA_AT + size - 1U] &= (uint8_t)(0xFFU >> spare_bits);
+    }
+    return DATA_AT + size;
 }
 
 static size_t build(frl_request_t *request, uint8_t *pdu)
 {
-    uint8_t *wire = pdu + DATA_AT;
-    ((const write_t *)request->operation)->load(request, wire);
-
-    const size_t size = frl_wire_size_(request->table, request->count);
-    unsigned function = FRL_FC_WRITE_REGISTERS;
-    pdu[DATA_AT - 1U] = (uint8_t)size;
-    if (request->table == FRL_COILS) {
-        const size_t spare_bits = 8U * size - request->count;
-        wire[size - 1U] = (uint8_t)(wire[size - 1U] & 0xFFU >> spare_bits);
-        function = FRL_FC_WRITE_COILS;
-    }
-    size_t length = DATA_AT + size;
-    request->extra[0] =
-        (uint16_t)(request->address + (request->done >> frl_request_shift_(request)));
-    request->extra[1] = (uint16_t)(request->count >> frl_request_shift_(request));
-    if (is_single(request)) {
-        function -= FRL_FC_WRITE_COILS - FRL_FC_WRITE_COIL; /* 15 to 5, or 16 to 6 */
-        length = FRL_TWO_WORDS_;
-        request->extra[1] = next_value(request, wire);
-        if (per_address(request) > 1U) {
-            request->extra[2] = frl_get_u16(wire + (size_t)2 * request->done + 2U);
-            frl_put_u16(pdu + length, request->extra[2]);
-            length += 2U;
-        }
-    }
-    frl_put_two_words_(pdu, function, request->extra[0], request->extra[1]);
+    ((const write_t *)request->operation)->load(request, pdu + DATA_AT);
+    frl_put_u16(pdu + 1,
+                (uint16_t)(request->address + (request->done >> frl_request_shift_(request))));
+    const size_t length =
+        is_single(request) ? put_single(request, pdu) : put_multiple(request, pdu);
+    frl_copy_(request->extra, pdu + 1, sizeof request->extra);
     return length;
-}
-
-static frl_status_t check_echo(const frl_request_t *request, const uint8_t *pdu, size_t length)
-{
-    if (is_single(request) && per_address(request) > 1U) {
-        if (length != FRL_TWO_WORDS_ + 2U) {
-            return FRL_ERR_LENGTH;
-        }
-        length = FRL_TWO_WORDS_;
-        if (frl_get_u16(pdu + length) != request->extra[2]) {
-            return FRL_ERR_REPLY;
-        }
-    }
-    return frl_check_two_words_(pdu, length, request->extra[0], request->extra[1]);
 }
 
 static frl_status_t accept(frl_request_t *request, const uint8_t *pdu, size_t length)
 {
-    const frl_status_t status = pdu != NULL ? check_echo(request, pdu, length) : FRL_OK;
-    if (status != FRL_OK) {
-        return status;
+    size_t done = request->count;
+    size_t echo_length = FRL_TWO_WORDS_;
+    if (request->function < FRL_FC_WRITE_COILS) {
+        const unsigned shift = frl_request_shift_(request);
+        done = request->done + (1U << shift);
+        echo_length += (size_t)2 * shift;
     }
-    request->done =
-        is_single(request) ? (uint16_t)(request->done + per_address(request)) : request->count;
-    return request->done < request->count ? FRL_PENDING : FRL_OK;
+    if (pdu != NULL) {
+        if (length != echo_length) {
+            return FRL_ERR_LENGTH;
+        }
+        const uint8_t *sent = (const uint8_t *)request->extra;
+        for (size_t at = 1; at < length; at++) {
+            if (pdu[at] != sent[at - 1U]) {
+                return FRL_ERR_REPLY;
+            }
+        }
+    }
+    request->done = (uint16_t)done;
+    return done < request->count ? FRL_PENDING : FRL_OK;
 }
 
 static frl_request_t *prepare(frl_request_t *request, uint8_t unit, frl_table_t table,
