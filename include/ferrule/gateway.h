@@ -55,8 +55,8 @@ typedef struct {
 
 /* private */
 typedef struct {
-    frl_link_config_t link_config;
     frl_dp_device_t device;
+    frl_link_config_t link_config;
     frl_rtu_t rtu;
 } frl_gateway_buses_t_;
 

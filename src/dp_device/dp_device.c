@@ -33,8 +33,23 @@ static void report_refusal(frl_dp_device_t *device, const frl_dp_refusal_t *refu
     }
 }
 
-static bool check_parameters(frl_dp_device_t *device, const uint8_t *bytes, size_t *length,
-                             frl_dp_refusal_t *refusal)
+static bool check_reserved(const frl_dp_description_t *description, const uint8_t *bytes,
+                           size_t count, frl_dp_refusal_t *refusal)
+{
+    unsigned allowed = description->features & FRL_DP_FAIL_SAFE ? RESERVED_FAIL_SAFE : 0U;
+
+    for (size_t i = 0; i < count; i++) {
+        if ((bytes[i] & ~allowed) != 0) {
+            refusal->offset = (uint8_t)i;
+            return frl_dp_refuse_(refusal, FRL_DP_RESERVED_NOT_ZERO, bytes[i], 0, 0);
+        }
+        allowed = 0;
+    }
+    return true;
+}
+
+static void take_parameters(frl_dp_device_t *device, const uint8_t *bytes, size_t length,
+                            frl_dp_refusal_t *refusal)
 {
     const frl_dp_device_config_t *config = device->config;
     const size_t least = device->station_length;
@@ -43,38 +58,24 @@ static bool check_parameters(frl_dp_device_t *device, const uint8_t *bytes, size
 
     if (!device->wants_parameters) {
         /* Some masters send the reserved bytes even to a device without parameters. */
-        reserved = most = *length == FRL_DP_RESERVED_PARAMETERS ? *length : 0;
+        reserved = most = length == FRL_DP_RESERVED_PARAMETERS ? length : 0;
     }
-    if (*length < least || *length > most) {
-        return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, (int32_t)*length, (int32_t)least,
-                              (int32_t)most);
+    if (length < least || length > most) {
+        (void)frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, (int32_t)length, (int32_t)least,
+                             (int32_t)most);
+        return;
     }
-    const bool is_fail_safe = (config->description->features & FRL_DP_FAIL_SAFE) != 0;
-    for (size_t i = 0; i < reserved; i++) {
-        if (bytes[i] != 0 && !(i == 0 && bytes[i] == RESERVED_FAIL_SAFE && is_fail_safe)) {
-            refusal->offset = (uint8_t)i;
-            return frl_dp_refuse_(refusal, FRL_DP_RESERVED_NOT_ZERO, bytes[i], 0, 0);
-        }
+    if (!check_reserved(config->description, bytes, reserved, refusal)) {
+        return;
     }
-    *length = most == reserved ? 0 : *length;
     if (!frl_dp_check_layout_(config->description->parameters, 0, bytes + reserved, refusal)) {
         refusal->reason = FRL_DP_BAD_VALUE; /* there is no module for a constant to disagree with */
-        return false;
-    }
-    if (config->on_parameters != NULL) {
+    } else if (config->on_parameters != NULL) {
         refusal->reason = config->on_parameters(device->context, bytes + reserved);
     }
-    return refusal->reason == FRL_DP_ACCEPTED;
-}
-
-static void take_parameters(frl_dp_device_t *device, const frl_dp_event_t *event,
-                            frl_dp_refusal_t *refusal)
-{
-    size_t length = event->length;
-
-    if (check_parameters(device, event->data, &length, refusal)) {
-        frl_copy_(device->parameters, event->data, length);
-        device->parameter_length = (uint8_t)length;
+    if (refusal->reason == FRL_DP_ACCEPTED) {
+        device->parameter_length = (uint8_t)(device->wants_parameters ? length : 0U);
+        frl_copy_(device->parameters, bytes, device->parameter_length);
     }
 }
 
@@ -138,7 +139,7 @@ static bool judge(frl_dp_device_t *device, const frl_dp_event_t *event)
         return true;
     }
     if (event->kind == FRL_DP_EVENT_PARAMETERS) {
-        take_parameters(device, event, &refusal);
+        take_parameters(device, event->data, event->length, &refusal);
     } else if (!take_configuration(device, event, &refusal)) {
         return false;
     }

@@ -52,34 +52,37 @@ static int32_t value_of(const frl_dp_field_t *field, const frl_dp_shape_t_ *shap
     return value == 0 && field->type == FRL_DP_U8 && shape->max == 256 ? 256 : value;
 }
 
+static bool is_listed(const frl_dp_field_t *field, int32_t value)
+{
+    for (unsigned i = 0; i < field->value_count; i++) {
+        if (field->values[i] == value) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool check_value(const frl_dp_field_t *field, const frl_dp_shape_t_ *shape, int32_t value,
                         frl_dp_refusal_t *refusal)
 {
     if (field->values != NULL && !(field->flags & FRL_DP_SUGGESTED)) {
-        for (unsigned i = 0; i < field->value_count; i++) {
-            if (field->values[i] == value) {
-                return true;
-            }
-        }
-        return frl_dp_refuse_(refusal, FRL_DP_BAD_VALUE, value, 0, 0);
-    }
-    if (value >= shape->min && value <= shape->max) {
-        return true;
+        return is_listed(field, value) || frl_dp_refuse_(refusal, FRL_DP_BAD_VALUE, value, 0, 0);
     }
     const uint8_t reason =
         field->flags & FRL_DP_CONSTANT ? FRL_DP_WRONG_CONSTANT : FRL_DP_BAD_VALUE;
-    return frl_dp_refuse_(refusal, reason, value, shape->min, shape->max);
+    return (value >= shape->min && value <= shape->max) ||
+           frl_dp_refuse_(refusal, reason, value, shape->min, shape->max);
 }
 
 static bool check_constant(const frl_dp_layout_t *layout, size_t offset, uint8_t byte,
                            frl_dp_refusal_t *refusal)
 {
+    const frl_dp_field_t *field = layout->fields;
     unsigned wrong_bits = byte ^ dp_constant(layout, offset);
 
-    for (unsigned i = 0; i < layout->field_count && wrong_bits != 0; i++) {
-        const frl_dp_field_t *field = &layout->fields[i];
+    for (unsigned left = layout->field_count; left > 0 && wrong_bits != 0; left--, field++) {
         if (offset >= field->offset &&
-            (offset < field->offset + width_of(field) || (field->flags & FRL_DP_REPEATED))) {
+            ((field->flags & FRL_DP_REPEATED) || offset - field->offset < width_of(field))) {
             wrong_bits &= ~(unsigned)mask_of(field);
         }
     }
@@ -98,22 +101,23 @@ bool frl_dp_check_layout_(const frl_dp_layout_t *layout, unsigned size, const ui
     }
     /* Constants come first, as they tell which module was meant. */
     for (size_t offset = 0; offset < length; offset++) {
+        refusal->offset = (uint8_t)offset;
         if (!check_constant(layout, offset, bytes[offset], refusal)) {
-            refusal->offset = (uint8_t)offset;
             return false;
         }
     }
-    for (unsigned i = 0; i < layout->field_count; i++) {
-        const frl_dp_field_t *field = &layout->fields[i];
+    const frl_dp_field_t *field = layout->fields;
+    for (unsigned left = layout->field_count; left > 0; left--, field++) {
         frl_dp_shape_t_ shape;
         frl_dp_shape_(layout, field, size, &shape);
         for (size_t offset = field->offset; offset < shape.end && offset + shape.width <= length;
              offset += shape.width) {
+            refusal->offset = (uint8_t)offset;
             if (!check_value(field, &shape, value_of(field, &shape, bytes + offset), refusal)) {
-                refusal->offset = (uint8_t)offset;
                 return false;
             }
         }
     }
+    refusal->offset = 0;
     return true;
 }

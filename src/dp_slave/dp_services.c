@@ -105,10 +105,8 @@ static unsigned watchdog_units(const uint8_t *data)
     return (unsigned)data[DP_PRM_FACTOR_1] * data[DP_PRM_FACTOR_2];
 }
 
-void frl_dp_take_parameters_(frl_dp_slave_t *slave)
+void frl_dp_take_parameters_(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    const uint8_t *data = dp_link_data(&slave->link);
-
     frl_dp_enter_(slave, FRL_DP_WAIT_CFG);
     slave->owner = slave->request_master;
     slave->futile_requests = 0;
@@ -227,9 +225,8 @@ static void set_address(frl_dp_slave_t *slave, const uint8_t *data)
     }
 }
 
-void frl_dp_do_job_(frl_dp_slave_t *slave)
+void frl_dp_do_job_(frl_dp_slave_t *slave, const uint8_t *data)
 {
-    const uint8_t *data = dp_link_data(&slave->link);
     const bool is_owner = slave->request_master == slave->owner;
     const bool is_exchanging = is_owner && slave->state == FRL_DP_DATA_EXCHANGE;
     const uint8_t sap = slave->request_sap;

@@ -21,10 +21,11 @@ void frl_dp_sample_inputs_(frl_dp_slave_t *slave);
 /* The reply to a DP request of the owner has begun: feeds the watchdog, or gives the owner up. */
 void frl_dp_note_owner_(frl_dp_slave_t *slave);
 
-void frl_dp_do_job_(frl_dp_slave_t *slave);
+/* `data` is the request's. */
+void frl_dp_do_job_(frl_dp_slave_t *slave, const uint8_t *data);
 
-/* The application has accepted the Set_Prm that is still in the link. */
-void frl_dp_take_parameters_(frl_dp_slave_t *slave);
+/* The application has accepted the Set_Prm that has this data. */
+void frl_dp_take_parameters_(frl_dp_slave_t *slave, const uint8_t *data);
 
 void frl_dp_enter_(frl_dp_slave_t *slave, frl_dp_state_t state);
 

@@ -85,7 +85,7 @@ static void accept(void *context, size_t input_length, size_t output_length)
     frl_dp_slave_t *slave = context;
 
     if (slave->awaited == FRL_DP_EVENT_PARAMETERS) {
-        frl_dp_take_parameters_(slave);
+        frl_dp_take_parameters_(slave, dp_link_data(&slave->link));
     } else if (slave->awaited == FRL_DP_EVENT_CONFIGURATION &&
                input_length <= slave->limits.inputs && output_length <= slave->limits.outputs &&
                slave->asked_length <= slave->limits.identifiers) {
@@ -148,26 +148,31 @@ static frl_status_t set_diagnosis(void *context, const uint8_t *blocks, size_t l
 
 static void describe(frl_dp_slave_t *slave, frl_dp_event_t *event)
 {
-    event->data = dp_link_data(&slave->link);
-    event->length = slave->request_length;
-    if (event->kind == FRL_DP_EVENT_OUTPUTS || event->kind == FRL_DP_EVENT_CLEAR) {
-        event->data = slave->outputs;
-        event->length = slave->output_length;
-    } else if (event->kind == FRL_DP_EVENT_PARAMETERS) {
-        event->data += DP_PRM_USER;
-        event->length -= DP_PRM_USER;
-    } else if (event->kind == FRL_DP_EVENT_WRONG_IDENT) {
-        event->data += DP_PRM_IDENT;
-        event->length = 2;
-    } else if (event->kind == FRL_DP_EVENT_STATE) {
-        event->length = 0;
-    } else if (event->kind == FRL_DP_EVENT_CONFIGURATION) {
-        slave->asked = event->data;
-        slave->asked_length = slave->request_length;
+    const frl_dp_event_kind_t kind = event->kind;
+    const uint8_t *data = dp_link_data(&slave->link);
+    size_t length = slave->request_length;
+
+    slave->awaited = FRL_DP_EVENT_NONE;
+    if (kind == FRL_DP_EVENT_OUTPUTS || kind == FRL_DP_EVENT_CLEAR) {
+        data = slave->outputs;
+        length = slave->output_length;
+    } else if (kind == FRL_DP_EVENT_PARAMETERS || kind == FRL_DP_EVENT_CONFIGURATION) {
+        slave->awaited = (uint8_t)kind;
+        if (kind == FRL_DP_EVENT_PARAMETERS) {
+            data += DP_PRM_USER;
+            length -= DP_PRM_USER;
+        } else {
+            slave->asked = data;
+            slave->asked_length = slave->request_length;
+        }
+    } else if (kind == FRL_DP_EVENT_WRONG_IDENT) {
+        data += DP_PRM_IDENT;
+        length = 2;
+    } else if (kind == FRL_DP_EVENT_STATE) {
+        length = 0;
     }
-    const bool is_question =
-        event->kind == FRL_DP_EVENT_PARAMETERS || event->kind == FRL_DP_EVENT_CONFIGURATION;
-    slave->awaited = (uint8_t)(is_question ? event->kind : FRL_DP_EVENT_NONE);
+    event->data = data;
+    event->length = length;
 }
 
 /* Events that are due together come in the order of their kinds. */
@@ -202,7 +207,7 @@ static void end_request(frl_dp_slave_t *slave, bool is_given_up)
         slave->has_job = false;
         slave->last_master = DP_NO_MASTER;
     } else if (slave->has_job) {
-        frl_dp_do_job_(slave);
+        frl_dp_do_job_(slave, dp_link_data(&slave->link));
     }
 }
 

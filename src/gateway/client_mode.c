@@ -238,10 +238,11 @@ static uint32_t poll_modbus(frl_client_gateway_t *gateway, uint32_t now_us)
  * a DP reply is about to fall due. */
 uint32_t frl_client_gateway_poll(frl_client_gateway_t *gateway, uint32_t now_us)
 {
-    const frl_dp_state_t before = frl_dp_device_state(frl_gateway_device_(&gateway->common));
-    const uint32_t dp_us = frl_dp_device_poll(frl_gateway_device_(&gateway->common), now_us);
+    frl_dp_device_t *device = &gateway->buses.device;
+    const uint8_t before = device->state;
+    const uint32_t dp_us = frl_dp_device_poll(device, now_us);
 
-    if (frl_dp_device_state(frl_gateway_device_(&gateway->common)) != before) {
+    if (device->state != before) {
         return 0;
     }
     if (dp_us < URGENT_US && gateway->polls_yielded < MAX_POLLS_YIELDED) {

@@ -141,6 +141,8 @@ static inline const uint8_t *frl_job_request_(const frl_client_gateway_t *gatewa
     return &gateway->requests[job * FRL_REQUEST_LENGTH_];
 }
 
+uint8_t frl_job_slot_(const frl_client_gateway_t *gateway, size_t job);
+
 /* Something has happened that may make a job due: no sleep until each has been looked at. */
 static inline void frl_offer_all_jobs_(frl_client_gateway_t *gateway)
 {

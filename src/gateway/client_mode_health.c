@@ -24,16 +24,6 @@ uint8_t frl_client_errors_of_(const frl_request_t *request)
     }
 }
 
-static uint8_t slot_of(const frl_client_gateway_t *gateway, size_t job)
-{
-    uint8_t slot = 0;
-
-    for (size_t left = job + 1U; left > 0U; left -= frl_get_bit(gateway->request_slots, slot)) {
-        slot++;
-    }
-    return slot;
-}
-
 static void put_in_monitor(frl_client_gateway_t *gateway, unsigned place, uint8_t errors)
 {
     uint8_t *monitor = &gateway->gathered[gateway->monitor_at];
@@ -115,7 +105,7 @@ static void show_in_diagnosis(frl_client_gateway_t *gateway, size_t changed_job)
         const uint8_t reason = errors < FRL_SHOW_TIMEOUT_    ? FRL_GATEWAY_EXCEPTION
                                : errors == FRL_SHOW_TIMEOUT_ ? FRL_GATEWAY_NO_REPLY
                                                              : FRL_GATEWAY_BAD_REPLY;
-        frl_dp_show_reason_(device, slot_of(gateway, job), reason);
+        frl_dp_show_reason_(device, frl_job_slot_(gateway, job), reason);
     }
 }
 
@@ -124,14 +114,16 @@ void frl_client_note_result_(frl_client_gateway_t *gateway, size_t job,
 {
     const frl_gateway_config_t *config = gateway->common.config;
     frl_gateway_job_t_ *state = &gateway->jobs[job];
-    const uint8_t slot = slot_of(gateway, job);
+    const uint8_t slot = frl_job_slot_(gateway, job);
     const uint8_t errors = frl_client_errors_of_(request);
     const bool has_changed = errors != failure_of(state);
-    const bool is_silent = errors == FRL_SHOW_TIMEOUT_ && !has_changed;
+    unsigned flags = (state->flags & FRL_JOB_IN_DOUBT_) | FRL_JOB_TRIED_;
 
+    if (errors == FRL_SHOW_TIMEOUT_ && !has_changed) {
+        flags |= FRL_JOB_SILENT_;
+    }
     state->errors = errors;
-    state->flags = (uint8_t)((state->flags & FRL_JOB_IN_DOUBT_) | FRL_JOB_TRIED_ |
-                             (is_silent ? FRL_JOB_SILENT_ : 0));
+    state->flags = (uint8_t)flags;
     gateway->errors =
         (uint8_t)(errors | (show_in_monitor(gateway, request->unit) ? 0U : FRL_SHOW_EXCEPTION_));
     if (gateway->good_slots_at != 0U) {

@@ -26,6 +26,16 @@ size_t frl_request_size_(const uint8_t *module)
     return has_bits ? (quantity + 7U) / 8U : 2U * quantity;
 }
 
+uint8_t frl_job_slot_(const frl_client_gateway_t *gateway, size_t job)
+{
+    unsigned slot = 0;
+
+    for (size_t left = job + 1U; left > 0U; left -= frl_get_bit(gateway->request_slots, slot)) {
+        slot++;
+    }
+    return (uint8_t)slot;
+}
+
 /* What follows the address, in the request and in a write's reply. */
 static uint16_t second_word(const frl_request_t *request)
 {

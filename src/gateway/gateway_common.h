@@ -87,7 +87,7 @@ static inline frl_link_t *frl_gateway_link_(const frl_gateway_t *gateway)
 
 static inline bool frl_gateway_is_exchanging_(const frl_gateway_t *gateway)
 {
-    return frl_dp_device_state(frl_gateway_device_(gateway)) == FRL_DP_DATA_EXCHANGE;
+    return frl_gateway_device_(gateway)->state == FRL_DP_DATA_EXCHANGE;
 }
 
 #endif

@@ -14,7 +14,6 @@ typedef struct {
     bool is_stopped;
     uint16_t interval_ms;
     uint16_t hold_ms;
-    frl_request_t request;
     frl_client_t *client;
     const struct frl_scan_ops_ *ops;
     void *owner;
@@ -22,6 +21,7 @@ typedef struct {
     size_t current;
     size_t next;
     uint32_t started_us;
+    frl_request_t request;
 } frl_scanner_t_;
 
 #ifdef __cplusplus
