@@ -52,7 +52,11 @@ bool frl_bridge_must_ask_again_(frl_bridge_t *bridge, uint8_t unit, frl_request_
 /* NULL unless the request is a read whose late reply could be mistaken. */
 static frl_bridge_line_t *line_at_risk(const frl_bridge_t *bridge, const frl_bridge_slot_t *slot)
 {
-    return slot->pdu[0] <= FRL_FC_READ_INPUT ? line_without_ids(bridge, slot->unit) : NULL;
+    const uint8_t function = slot->pdu[0];
+    const bool is_read = function <= FRL_FC_READ_INPUT || function == FRL_FC_READ_FILE ||
+                         function == FRL_FC_READ_FIFO;
+
+    return is_read ? line_without_ids(bridge, slot->unit) : NULL;
 }
 
 static bool is_the_owed_read(const frl_bridge_line_t *line, const frl_bridge_slot_t *slot)
@@ -80,7 +84,8 @@ void frl_bridge_note_unanswered_(frl_bridge_t *bridge, const frl_request_t *requ
         return;
     }
     line->owed.is_known =
-        !frl_get_bit(bridge->may_answer_late, slot->unit) || is_the_owed_read(line, slot);
+        slot->length == sizeof line->owed.read &&
+        (!frl_get_bit(bridge->may_answer_late, slot->unit) || is_the_owed_read(line, slot));
     line->owed.is_alone = !is_anything_owed(bridge);
     line->owed.unit = slot->unit;
     line->owed.transaction = request->transaction;

@@ -41,6 +41,17 @@ static bool has_data(const uint8_t *pdu, size_t length, size_t size, bool is_len
     return sent == size || (is_lenient && !cuts_wide);
 }
 
+/* How many bytes at the start of the reply repeat the request, for the rarer functions. */
+static size_t echoed_by(const frl_bridge_slot_t *slot)
+{
+    const size_t function_and_word = 3;
+
+    if (slot->pdu[0] == FRL_FC_MASK_WRITE || slot->pdu[0] == FRL_FC_WRITE_FILE) {
+        return slot->length;
+    }
+    return slot->pdu[0] == FRL_FC_DIAGNOSTICS ? frl_fewer_(slot->length, function_and_word) : 0U;
+}
+
 /* Where no transaction id ties a reply to its request, it must fit what was asked: it may be a late
  * one, or the echo of the request itself. */
 static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, size_t length)
@@ -67,7 +78,11 @@ static frl_status_t check_fit(const frl_request_t *request, const uint8_t *pdu, 
         }
         return memcmp(pdu, slot->pdu, length) == 0 ? FRL_OK : FRL_ERR_REPLY;
     default:
-        return expected == 0U || expected == length || request->lenient ? FRL_OK : FRL_ERR_LENGTH;
+        if (length < echoed_by(slot) ||
+            (expected != 0U && expected != length && !request->lenient)) {
+            return FRL_ERR_LENGTH;
+        }
+        return memcmp(pdu, slot->pdu, echoed_by(slot)) == 0 ? FRL_OK : FRL_ERR_REPLY;
     }
 }
 

@@ -2,6 +2,7 @@
 #include "bridge_rig.h"
 
 #define REQUEST_LENGTH 12
+#define HEADER_SIZE 6U
 #define RECONNECT_US 50000U
 #define DEAD_UNIT 2
 
@@ -211,24 +212,30 @@ static bytes_t with_crc(const char *text)
     return frame;
 }
 
+static void send_with_header(const char *request)
+{
+    const frl_stream_t *stream = &rig.clients[0].connection.client.stream;
+    const uint8_t header[HEADER_SIZE] = {0, 1, 0, 0, 0, (uint8_t)hex(request).length};
+
+    (void)stream->ops->write(stream->context, header, HEADER_SIZE);
+    rig_send(0, request);
+}
+
 /* `request` must reach the line as it is. Each of the three is a unit and a PDU. */
 static void pass(const char *request, const char *answer, const char *reply)
 {
     frl_sim_line_t *wire = &rig.lines[0].wire;
-    const frl_stream_t *stream = &rig.clients[0].connection.client.stream;
     const bytes_t asked = with_crc(request);
     const bytes_t answered = with_crc(answer);
-    const uint8_t header[] = {0, 1, 0, 0, 0, (uint8_t)(asked.length - 2)};
     bytes_t *received = &rig.clients[0].received;
 
-    (void)stream->ops->write(stream->context, header, sizeof header);
-    rig_send(0, request);
+    send_with_header(request);
     rig_await_requests(0, rig.lines[0].request_count + 1);
     assert_int_equal(wire->last_frame.count, asked.length);
     assert_memory_equal(wire->last_frame.bytes, asked.data, asked.length);
     frl_sim_inject(wire, MS(10), answered.data, answered.length);
-    assert_true(rig_await(0, sizeof header));
-    assert_hex(received->data + sizeof header, received->length - sizeof header, reply);
+    assert_true(rig_await(0, HEADER_SIZE));
+    assert_hex(received->data + HEADER_SIZE, received->length - HEADER_SIZE, reply);
     received->length = 0;
 }
 
@@ -298,6 +305,58 @@ static void a_very_late_reply_is_not_given_to_the_next_read(void **state)
     pass(READ("03"), VALUE("03"), VALUE("03"));
 }
 
+/* `is_sent_twice`: the late reply fits the second request. */
+static void check_late_reply(const char *first, const char *second, const char *late,
+                             const char *own, bool is_sent_twice)
+{
+    bytes_t *received = &rig.clients[0].received;
+
+    rig_power(1, false);
+    rig_start_bridge();
+    send_with_header(first);
+    assert_true(rig_await(0, HEADER_SIZE));
+    received->length = 0;
+
+    send_with_header(second);
+    rig_await_requests(0, 2);
+    answer_after(MS(10), late);
+    answer_after(MS(40), own);
+    if (is_sent_twice) {
+        rig_await_requests(0, 3);
+        answer_after(MS(10), own);
+    }
+    assert_true(rig_await(0, HEADER_SIZE));
+    assert_hex(received->data + HEADER_SIZE, received->length - HEADER_SIZE, own);
+}
+
+static void nor_is_that_for_another_file(void **state)
+{
+    (void)state;
+    check_late_reply("01 14 07 06 00 01 00 00 00 01", "01 14 07 06 00 01 00 05 00 01",
+                     "01 14 04 03 06 00 01", "01 14 04 03 06 00 02", true);
+}
+
+static void nor_is_that_for_another_queue(void **state)
+{
+    (void)state;
+    check_late_reply("01 18 00 01", "01 18 00 02", "01 18 00 04 00 01 00 01",
+                     "01 18 00 04 00 01 00 02", true);
+}
+
+static void nor_is_that_for_another_counter(void **state)
+{
+    (void)state;
+    check_late_reply("01 08 00 0B 00 00", "01 08 00 0C 00 00", "01 08 00 0B 00 63",
+                     "01 08 00 0C 00 02", false);
+}
+
+static void nor_is_that_for_another_masked_write(void **state)
+{
+    (void)state;
+    check_late_reply("01 16 00 01 FF FE 00 01", "01 16 00 02 FF FE 00 01",
+                     "01 16 00 01 FF FE 00 01", "01 96 02", false);
+}
+
 static void the_reply_to_a_retry_is_not_given_to_the_next_read(void **state)
 {
     (void)state;
@@ -339,6 +398,10 @@ int main(void)
         rig_test(a_lenient_route_carries_32_bit_registers),
         rig_test(a_reply_from_another_unit_passes_only_where_the_route_allows),
         rig_test(a_very_late_reply_is_not_given_to_the_next_read),
+        rig_test(nor_is_that_for_another_file),
+        rig_test(nor_is_that_for_another_queue),
+        rig_test(nor_is_that_for_another_counter),
+        rig_test(nor_is_that_for_another_masked_write),
         rig_test(the_reply_to_a_retry_is_not_given_to_the_next_read),
         rig_test(a_read_is_sent_once_if_only_its_own_reply_is_owed),
     };

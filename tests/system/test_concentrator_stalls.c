@@ -131,6 +131,17 @@ static void a_read_that_no_other_resembles_is_not_sent_twice(void **state)
     rig_ask(0, "05 03 00 00 00 01", "05 03 02 00 64");
 }
 
+static void a_read_that_is_passed_on_does_not_get_the_reply_to_a_poll(void **state)
+{
+    (void)state;
+    rig.config.forward_other_reads = true;
+    start(1);
+    odd.hold_until = 2;
+    frl_sim_run(&rig.sim, MS(500));
+    assert_int_equal(rig.lines[0].request_count, 1);
+    rig_ask(0, "05 03 00 09 00 01", "05 03 02 00 6D");
+}
+
 static bool has_last_register(void *context)
 {
     uint8_t wire[2];
@@ -182,6 +193,7 @@ int main(void)
         rig_test(nor_is_the_reply_to_a_retry),
         rig_test(nor_does_it_take_the_back_off_to_notice),
         rig_test(a_read_that_no_other_resembles_is_not_sent_twice),
+        rig_test(a_read_that_is_passed_on_does_not_get_the_reply_to_a_poll),
         rig_test(a_read_that_is_ignored_does_not_keep_its_unit_out),
         rig_test(a_unit_that_a_gateway_cannot_reach_is_backed_off),
         rig_test(a_reply_that_has_waited_out_a_stall_is_as_old_as_its_request),
