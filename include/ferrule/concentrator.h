@@ -28,6 +28,7 @@ typedef struct {
     bool has_data;
     bool yields_probe; /* while its unit is backed off, another poll asks for it */
     bool is_written;
+    bool was_retried; /* its latest read */
 } frl_concentrator_poll_t;
 
 typedef struct frl_concentrator frl_concentrator_t;

@@ -23,10 +23,12 @@ typedef struct {
     uint32_t started_ms;
     uint32_t retry_ms;
     uint32_t seen_up_ms;
+    uint16_t answered_reads; /* since the link was last down */
     uint8_t sent_head[7];
     uint8_t old_register[2];
     uint8_t way;
     bool is_repeated;
+    bool was_retried;
     bool has_work;
     bool has_failed_outputs;
     bool is_down;
@@ -57,6 +59,7 @@ struct frl_mapped_gateway {
     const frl_mapped_gateway_config_t *config;
     uint32_t check_ages_ms;
     uint8_t is_lost[256 / 8];
+    uint8_t is_rewritten[256 / 8];
     frl_concentrator_config_t modbus;
     frl_concentrator_t concentrator;
 };

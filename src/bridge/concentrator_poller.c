@@ -101,8 +101,9 @@ static size_t build_read(frl_request_t *request, uint8_t *pdu)
     const frl_concentrator_poller_t *poller = request->context;
 
     if (request->tries > 0U) {
-        frl_bridge_expect_late_reply_(&poller->concentrator->bridge,
-                                      poll_at(poller, job_of(poller, request))->read.unit);
+        frl_concentrator_poll_t *poll = poll_at(poller, job_of(poller, request));
+        poll->was_retried = true;
+        frl_bridge_expect_late_reply_(&poller->concentrator->bridge, poll->read.unit);
     }
     return frl_put_two_words_(pdu, request->table, request->address, request->count);
 }
@@ -177,6 +178,7 @@ static void note_status(frl_concentrator_t *concentrator, frl_concentrator_poll_
     if (concentrator->watcher != NULL) {
         concentrator->watcher->on_poll(concentrator->owner, poll, is_news);
     }
+    poll->was_retried = false;
 }
 
 /* Devices answer 02 to an address that they lack, and 02 or 03 to a read that is too long. Halving

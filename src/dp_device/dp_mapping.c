@@ -58,7 +58,7 @@ void frl_mapping_publish_(frl_dp_mapping_t *mapping)
 
 /* ---- Outputs ---- */
 
-static void make_due(frl_dp_mapping_t *mapping, size_t index)
+void frl_mapping_make_due_(frl_dp_mapping_t *mapping, size_t index)
 {
     frl_set_flag_(&list_of(mapping)->places[index], FRL_OUTPUT_DUE_, true);
     mapping->has_due_outputs = true;
@@ -100,7 +100,7 @@ void frl_mapping_note_write_(frl_dp_mapping_t *mapping, size_t index, bool has_s
 void frl_mapping_retry_(frl_dp_mapping_t *mapping, size_t index)
 {
     if (frl_has_flag_(&list_of(mapping)->places[index], FRL_OUTPUT_FAILED_)) {
-        make_due(mapping, index);
+        frl_mapping_make_due_(mapping, index);
     }
 }
 
@@ -112,7 +112,7 @@ static void command(frl_dp_mapping_t *mapping, size_t index, const uint8_t *valu
     frl_point_get_(list, index, mapping->outputs, before);
     if (is_forced || memcmp(value, before, frl_point_size_(&list->points[index])) != 0) {
         frl_point_put_(list, index, value, mapping->outputs);
-        make_due(mapping, index);
+        frl_mapping_make_due_(mapping, index);
     }
 }
 

@@ -54,16 +54,17 @@ frl_status_t frl_place_within_(frl_dp_placing_t *placing, const frl_dp_points_t 
                                uint16_t max_size);
 
 typedef enum {
-    FRL_MODULE_WORDS_, /* one point */
-    FRL_MODULE_BYTE_,  /* one point */
-    FRL_MODULE_BITS_,  /* up to 8 points */
+    FRL_MODULE_WORDS_,  /* one point */
+    FRL_MODULE_BYTE_,   /* one point */
+    FRL_MODULE_BITS_,   /* up to 8 points */
+    FRL_MODULE_SHARED_, /* up to 16 bytes of the last two kinds, where modules would run out */
     FRL_MODULE_VALID_BITS_
 } frl_module_kind_t_;
 
 typedef struct {
     frl_module_kind_t_ kind;
     bool is_output;
-    size_t point; /* the first in it */
+    size_t point; /* the first in it, for the first three kinds */
     unsigned byte;
     size_t identifier_length;
     uint8_t identifier[2];
@@ -128,6 +129,8 @@ bool frl_mapping_get_output_(const frl_dp_mapping_t *mapping, size_t index, frl_
                              uint8_t *wire);
 
 void frl_mapping_note_write_(frl_dp_mapping_t *mapping, size_t index, bool has_succeeded);
+
+void frl_mapping_make_due_(frl_dp_mapping_t *mapping, size_t index);
 
 /* Makes the output due again if its last write has failed. */
 void frl_mapping_retry_(frl_dp_mapping_t *mapping, size_t index);

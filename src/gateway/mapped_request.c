@@ -78,6 +78,7 @@ static size_t build(frl_request_t *request, uint8_t *pdu)
     const frl_dp_point_t *point = &list_of(writer)->points[writer->scanner.current];
 
     if (request->tries > 0U) {
+        writer->was_retried = true;
         frl_bridge_expect_late_reply_(&writer->gateway->concentrator.bridge, point->unit);
     }
     if (writer->way == FRL_WAY_READ_OLD_) {
@@ -143,6 +144,7 @@ void frl_prepare_output_(frl_mapped_writer_t *writer, size_t index, frl_request_
         writer->way = FRL_WAY_MASKED_;
     }
     writer->is_repeated = false;
+    writer->was_retried = false;
     frl_zero_(writer->old_register, sizeof writer->old_register);
     frl_request_reset_(request, unit, 0, &operation);
     request->target = writer;

@@ -1,7 +1,8 @@
 /* Writes the outputs of one line as they fall due, in turn with its reads.
  *
  * A device that was out of reach may have lost its memory. So from the first sign of that, all its
- * outputs count as failed, and from its next answer they are due. */
+ * outputs count as failed, and from its next answer they are due. A lesser sign, such as a retry,
+ * only makes them due. */
 #include "../client/client_internal.h"
 #include "mapped_parts.h"
 
@@ -95,6 +96,52 @@ static void regain_unit(frl_mapped_gateway_t *gateway, uint8_t unit)
     }
 }
 
+/* The device may have restarted, though no request has found it gone. Writing can cause the same
+ * signs, so they count only once until the device has settled. */
+static void rewrite_unit(frl_mapped_gateway_t *gateway, uint8_t unit)
+{
+    const frl_dp_points_t *list = list_of(gateway);
+
+    if (frl_get_bit(gateway->is_rewritten, unit)) {
+        return;
+    }
+    frl_put_bit(gateway->is_rewritten, unit, true);
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->points[i].unit == unit && frl_mapping_commands_(&gateway->mapping, i)) {
+            frl_mapping_make_due_(&gateway->mapping, i);
+        }
+    }
+}
+
+/* A retry on a new connection is watch_link()'s to judge. */
+static void note_retry(frl_mapped_gateway_t *gateway, uint8_t unit)
+{
+    const frl_mapped_writer_t *writer = writer_for(gateway, unit);
+
+    if (writer->answered_reads > 0U || !frl_link_is_connection_(writer->scanner.client->link)) {
+        rewrite_unit(gateway, unit);
+    }
+}
+
+static void note_answered_read(frl_mapped_gateway_t *gateway, const frl_concentrator_poll_t *poll,
+                               bool is_news)
+{
+    const uint8_t unit = poll->read.unit;
+    frl_mapped_writer_t *writer = writer_for(gateway, unit);
+
+    regain_unit(gateway, unit);
+    if (poll->exception >= FRL_EX_FAILURE && poll->exception <= FRL_EX_BUSY && is_news) {
+        rewrite_unit(gateway, unit); /* some devices say so while they start */
+    } else if (poll->was_retried) {
+        note_retry(gateway, unit);
+    } else if (!writer->has_work && !gateway->mapping.has_due_outputs) {
+        frl_put_bit(gateway->is_rewritten, unit, false);
+    }
+    if (writer->answered_reads < UINT16_MAX) {
+        writer->answered_reads++;
+    }
+}
+
 /* One read that always fails says nothing of its unit: some devices ignore addresses that they
  * lack. */
 void frl_writer_note_read_(frl_mapped_gateway_t *gateway, const frl_concentrator_poll_t *poll,
@@ -105,28 +152,54 @@ void frl_writer_note_read_(frl_mapped_gateway_t *gateway, const frl_concentrator
         frl_bridge_is_backed_off_(&gateway->concentrator.bridge, poll->read.unit);
 
     if (is_answer(status, poll->exception)) {
-        regain_unit(gateway, poll->read.unit);
+        note_answered_read(gateway, poll, is_news);
     } else if (is_out_of_reach(status, poll->exception) && (is_news || is_backed_off)) {
         lose_unit(gateway, poll->read.unit);
     }
 }
 
+static void for_each_unit(frl_mapped_writer_t *writer,
+                          void (*visit)(frl_mapped_gateway_t *gateway, uint8_t unit))
+{
+    const frl_dp_points_t *list = list_of(writer->gateway);
+
+    for (size_t i = 0; i < list->count; i++) {
+        if (writer_for(writer->gateway, list->points[i].unit) == writer) {
+            visit(writer->gateway, list->points[i].unit);
+        }
+    }
+}
+
+/* Whether the connection has carried some poll twice. Then the device does not close it for being
+ * idle, nor after each request. */
+static bool has_lasted(const frl_mapped_writer_t *writer)
+{
+    const frl_mapped_gateway_t *gateway = writer->gateway;
+    size_t polls = 0;
+
+    for (size_t i = 0; i < gateway->concentrator.poll_count; i++) {
+        polls += &gateway->config->writers[gateway->modbus.polls[i].line] == writer ? 1U : 0U;
+    }
+    return writer->answered_reads > polls;
+}
+
 /* A TCP device can restart between two reads, and only its connection shows it. */
 static void watch_link(frl_mapped_writer_t *writer)
 {
-    frl_mapped_gateway_t *gateway = writer->gateway;
-    const frl_dp_points_t *list = list_of(gateway);
+    const uint32_t now_ms = clock_ms(writer->gateway);
 
     if (frl_link_activity(writer->scanner.client->link) != FRL_LINK_DOWN) {
-        writer->seen_up_ms = clock_ms(gateway);
+        writer->seen_up_ms = now_ms;
         writer->is_down = false;
-    } else if (!writer->is_down && clock_ms(gateway) - writer->seen_up_ms >= DOWN_MEANS_LOST_MS) {
+        return;
+    }
+    if (writer->answered_reads > 0U && has_lasted(writer)) {
+        for_each_unit(writer, rewrite_unit);
+    }
+    writer->answered_reads = 0;
+    if (!writer->is_down && now_ms - writer->seen_up_ms >= DOWN_MEANS_LOST_MS) {
         writer->is_down = true;
-        for (size_t i = 0; i < list->count; i++) {
-            if (writer_for(gateway, list->points[i].unit) == writer) {
-                lose_unit(gateway, list->points[i].unit);
-            }
-        }
+        for_each_unit(writer, lose_unit);
     }
 }
 
@@ -238,6 +311,9 @@ static void finish(void *owner, size_t job, const frl_request_t *request)
     }
     if (is_answer(status, exception)) {
         regain_unit(gateway, unit);
+        if (writer->was_retried) {
+            note_retry(gateway, unit);
+        }
     } else if (is_out_of_reach(status, exception)) {
         frl_concentrator_hasten_(&gateway->concentrator, unit);
         if (had_succeeded) {

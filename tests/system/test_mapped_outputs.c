@@ -156,11 +156,11 @@ static void a_device_with_only_outputs_is_watched_too(void **state)
     assert_valid_bits("11");
 }
 
+static const frl_dp_point_t network_speed[] = {{OUTPUT("Speed", SITE_TCP_UNIT, 0, U16)}};
+
 static void a_tcp_device_that_restarts_between_two_reads_is_noticed(void **state)
 {
-    static const frl_dp_point_t points[] = {{OUTPUT("Speed", SITE_TCP_UNIT, 0, U16)}};
-
-    SITE_PREPARE(points);
+    SITE_PREPARE(network_speed);
     site.config.modbus.period_ms = 60000;
     site_commission(state);
     site_set_output(0, "0001");
@@ -170,6 +170,102 @@ static void a_tcp_device_that_restarts_between_two_reads_is_noticed(void **state
     site_power(SITE_TCP_UNIT, true);
     site_run_ms(2000);
     assert_int_equal(site.devices[SITE_TCP_UNIT].holding[0], 1);
+}
+
+static void restart(uint8_t unit, uint64_t outage_ms)
+{
+    site_power(unit, false);
+    site_run_ms(outage_ms);
+    site_power(unit, true);
+    site_run_ms(3000);
+}
+
+static void retries_do_not_hide_a_restart(void **state)
+{
+    for (unsigned is_writing = 0; is_writing < 2; is_writing++) {
+        SITE_PREPARE(drive);
+        site.config.modbus.bridge.retries = 3;
+        site_commission(state);
+        set_drive();
+        site_run_ms(1050);
+        site_set_output(COIL, is_writing ? "00" : "01");
+        restart(1, 450);
+        assert_device_has(is_writing ? "3344 1122 0005 0006 0000 00"
+                                     : "3344 1122 0005 0006 0000 02");
+    }
+}
+
+static void a_quick_restart_shows_in_the_end_of_a_lasting_connection(void **state)
+{
+    SITE_PREPARE(network_speed);
+    site_commission(state);
+    site_set_output(0, "0001");
+    for (uint64_t phase_ms = 0; phase_ms < 200; phase_ms += 40) {
+        site_run_ms(1000 + phase_ms);
+        restart(SITE_TCP_UNIT, 20);
+        assert_int_equal(site.devices[SITE_TCP_UNIT].holding[0], 1);
+    }
+}
+
+static void closing_idle_connections_brings_no_writes(void **state)
+{
+    SITE_PREPARE(network_speed);
+    site.config.modbus.period_ms = 10000;
+    site_commission(state);
+    restart(SITE_TCP_UNIT, 20); /* the first connection has carried an extra read */
+    const uint32_t writes = site.devices[SITE_TCP_UNIT].writes;
+    for (unsigned i = 0; i < 20; i++) {
+        restart(SITE_TCP_UNIT, 20);
+    }
+    assert_int_equal(site.devices[SITE_TCP_UNIT].writes, writes);
+}
+
+static bool is_busy;
+
+static frl_exception_t say_if_busy(const frl_access_t *access)
+{
+    (void)access;
+    return is_busy ? FRL_EX_BUSY : FRL_EX_NONE;
+}
+
+static void a_device_that_says_busy_may_have_restarted(void **state)
+{
+    run_drive(state);
+    site.devices[1].hooks.before_read = say_if_busy;
+    site.devices[1].hooks.before_write = say_if_busy;
+    is_busy = true;
+    site.devices[1].holding[2] = 0;
+    site_run_ms(2000);
+    is_busy = false;
+    site_run_ms(2000);
+    assert_device_has("3344 1122 0005 0006 7777 02");
+    assert_valid_bits("11111");
+}
+
+static void make_busy(uint8_t unit, const frl_access_t *access)
+{
+    (void)access;
+    is_busy = unit == 1U;
+}
+
+static frl_exception_t say_busy_once(const frl_access_t *access)
+{
+    const frl_exception_t exception = say_if_busy(access);
+
+    is_busy = false;
+    return exception;
+}
+
+static void a_device_that_is_busy_after_each_write_is_not_written_for_ever(void **state)
+{
+    run_drive(state);
+    site.devices[1].hooks.before_read = say_busy_once;
+    site.after_write = make_busy;
+    site_set_output(HELD, "0009");
+    site_run_ms(3000);
+    const uint32_t writes = site.devices[1].writes;
+    site_run_ms(10000);
+    assert_int_equal(site.devices[1].writes, writes);
 }
 
 static void fail_on_value_9(uint8_t unit, const frl_access_t *access)
@@ -337,6 +433,11 @@ int main(void)
         ON_BOTH_CHIPS(a_device_that_returns_without_a_plc_gets_the_values_for_its_loss),
         ON_BOTH_CHIPS(a_device_with_only_outputs_is_watched_too),
         ON_BOTH_CHIPS(a_tcp_device_that_restarts_between_two_reads_is_noticed),
+        ON_BOTH_CHIPS(retries_do_not_hide_a_restart),
+        ON_BOTH_CHIPS(a_quick_restart_shows_in_the_end_of_a_lasting_connection),
+        ON_BOTH_CHIPS(closing_idle_connections_brings_no_writes),
+        ON_BOTH_CHIPS(a_device_that_says_busy_may_have_restarted),
+        ON_BOTH_CHIPS(a_device_that_is_busy_after_each_write_is_not_written_for_ever),
         ON_BOTH_CHIPS(a_write_that_the_plc_has_given_up_is_never_sent),
         ON_BOTH_CHIPS(a_value_outside_the_limits_is_not_written),
         ON_BOTH_CHIPS(a_refused_write_is_told_once_and_tried_again),
