@@ -127,6 +127,22 @@ static int serve(const settings_t *settings, const mapfile_t *map, const mapfile
     return program_serve();
 }
 
+/* The limits guard against the PLC only, so the default for its loss can break them. */
+static void warn_of_forbidden_zeros(const mapfile_t *map, const char *path)
+{
+    static const uint16_t zeros[MAPFILE_MAX_REGISTERS];
+
+    for (size_t i = 0; i < map->count; i++) {
+        const mapfile_point_t *row = &map->points[i];
+        if (row->is_output && !row->holds_on_loss && row->loss_value == NULL &&
+            !mapfile_allows(&row->format, zeros)) {
+            program_log("%s: line %lu: '%s' gets zero when the PLC stops, though its limits forbid "
+                        "that; give it an on_loss of hold, or a value",
+                        path, row->line, row->name);
+        }
+    }
+}
+
 int run_mapped_mode(const settings_t *settings)
 {
     if (settings->gsd && settings->layout) {
@@ -135,6 +151,7 @@ int run_mapped_mode(const settings_t *settings)
     const mapfile_t *map = polling_map(settings);
     const mapfile_dp_t *points = polling_list(map, settings->map, NULL);
 
+    warn_of_forbidden_zeros(map, settings->map);
     if (settings->gsd) {
         return print_gsd(settings, points);
     }

@@ -22,6 +22,8 @@ typedef struct {
     gsd_text_t **next_channel_error;
     gsd_field_t **next_field;
 
+    gsd_point_t *last_point;
+    char *whole_name; /* of that point, as far as it has been read; or NULL */
     uint32_t module_count;
     bool has_ident;
     gsd_block_t plain_block; /* User_Prm_Data, which counts only where nothing newer is given */

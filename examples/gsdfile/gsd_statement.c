@@ -22,14 +22,14 @@ static const char *skip_blanks(const char *text)
 
 /* ---- Statements ---- */
 
-/* Other vendors' comments may start with the same word, so the direction and a digit must follow.
- */
+/* Other vendors' comments may start with the same word, so the direction and a digit must follow,
+ * or "name=". */
 static bool is_point(const char *line)
 {
     const char *rest = strncmp(line, ";point in ", 10) == 0    ? line + 10
                        : strncmp(line, ";point out ", 11) == 0 ? line + 11
                                                                : "";
-    return isdigit((unsigned char)*rest) != 0;
+    return isdigit((unsigned char)*rest) != 0 || strncmp(line, ";point name=", 12) == 0;
 }
 
 /* How much of a line comes before its comment. */

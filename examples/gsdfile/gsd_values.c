@@ -82,15 +82,34 @@ static bool set_point(const gsd_point_t *point, uint8_t *outputs, const char *te
     return true;
 }
 
+static bool is_spelt_as(const char *assignment, const char *name)
+{
+    const size_t length = strlen(name);
+    return strncmp(assignment, name, length) == 0 &&
+           *gsd_after_name(assignment + length, "") == '=';
+}
+
+/* Letter case counts only where it tells points apart. */
+static bool has_exact_name(const gsd_station_t *station, const char *assignment)
+{
+    const gsd_point_t *point = station->points;
+    while (point != NULL && !is_spelt_as(assignment, point->name)) {
+        point = point->next;
+    }
+    return point != NULL;
+}
+
 static bool set_named_point(const gsd_station_t *station, uint8_t *outputs, const char *assignment,
                             mapfile_error_t *error)
 {
     const gsd_point_t *found = NULL;
     const char *text = NULL;
+    const bool is_exact = has_exact_name(station, assignment);
     unsigned likes = 0;
     for (const gsd_point_t *point = station->points; point != NULL; point = point->next) {
         const char *rest = gsd_after_name(assignment, point->name);
-        if (rest != NULL && *rest == '=' && (point->is_output || likes == 0U)) {
+        if (rest != NULL && *rest == '=' && (point->is_output || likes == 0U) &&
+            (!is_exact || is_spelt_as(assignment, point->name))) {
             found = point;
             text = gsd_after_name(rest + 1, "");
             likes += point->is_output ? 1U : 0U;

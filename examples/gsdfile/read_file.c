@@ -1,5 +1,7 @@
 #include "gsd_reader.h"
 
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define INTERVAL_UNIT_US 100U
@@ -110,7 +112,52 @@ static bool set_format(statement_t *statement, gsd_point_t *point, const char *t
     return true;
 }
 
-static bool read_point(reader_t *reader)
+/* Reads "+", "%XX" or a plain character. */
+static char take_escaped(const char **text)
+{
+    const char *at = *text;
+    if (at[0] == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
+        const char digits[] = {at[1], at[2], '\0'};
+        *text += 3;
+        return (char)strtoul(digits, NULL, 16);
+    }
+    *text += 1;
+    return (char)(*at == '+' ? ' ' : *at);
+}
+
+static bool is_printable(const char *text)
+{
+    while (mapfile_printable_(text) > 0) {
+        text += mapfile_printable_(text);
+    }
+    return *text == '\0';
+}
+
+/* Lines of ";point name=" follow a point whose name has been cut or altered. One may end within a
+ * character, so the name is replaced only while it prints. */
+static bool read_whole_name(reader_t *reader)
+{
+    statement_t *statement = &reader->statement;
+    if (reader->last_point == NULL) {
+        return true;
+    }
+    if (reader->whole_name == NULL) {
+        reader->whole_name = gsd_allocate_(statement, GSDFILE_MAX_TEXT + 1);
+    }
+    char *name = reader->whole_name;
+    if (name == NULL) {
+        return false;
+    }
+    const char *at = statement->at + strlen("name=");
+    for (size_t used = strlen(name); *at > ' ' && used < GSDFILE_MAX_TEXT; used = strlen(name)) {
+        name[used] = take_escaped(&at);
+    }
+    statement->at = name;
+    return name[0] == '\0' || !is_printable(name) ||
+           gsd_keep_text_(statement, strlen(name), &reader->last_point->name);
+}
+
+static bool read_place(reader_t *reader)
 {
     statement_t *statement = &reader->statement;
     gsd_point_t *point = gsd_allocate_(statement, sizeof *point);
@@ -135,7 +182,14 @@ static bool read_point(reader_t *reader)
     point->line = statement->line;
     *reader->next_point = point;
     reader->next_point = &point->next;
+    reader->last_point = point;
+    reader->whole_name = NULL;
     return set_format(statement, point, type, bit);
+}
+
+static bool read_point(reader_t *reader)
+{
+    return reader->statement.at[0] == 'n' ? read_whole_name(reader) : read_place(reader);
 }
 
 /* ---- The whole file ---- */

@@ -89,8 +89,8 @@ typedef struct {
 } frl_dp_placing_t;
 
 /* Fills in the list's places. FRL_ERR_ARGUMENT: a point is malformed, has another's name, or writes
- * to the same bits. FRL_ERR_SPACE: more than 244 bytes either way, or more than 244 modules. The
- * init functions and frl_dp_points_gsd() call it; while a device runs, its list is its own. */
+ * to the same bits. FRL_ERR_SPACE: more than 244 bytes either way. The init functions and
+ * frl_dp_points_gsd() call it; while a device runs, its list is its own. */
 frl_status_t frl_dp_place_points(frl_dp_placing_t *placing, const frl_dp_points_t *list);
 
 /* As frl_gsd_write(), with the errors of frl_dp_place_points(). After any error, `placing->fault`

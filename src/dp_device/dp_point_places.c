@@ -5,7 +5,8 @@
  * Places, modules and the fingerprint are a stored format: PLC projects hold them. */
 #include "dp_device_internal.h"
 
-#define VALID_BYTES_PER_MODULE 16U
+#define BYTES_PER_MODULE 16U
+#define MAX_IDENTIFIERS FRL_DP_MAX_PARAMETERS /* what a device has room for as it starts */
 #define FNV_START UINT32_C(0x811C9DC5)
 #define FNV_PRIME UINT32_C(0x01000193)
 
@@ -149,6 +150,7 @@ typedef struct {
     const frl_dp_points_t *list;
     void (*visit)(void *context, const frl_point_module_t_ *module);
     void *context;
+    bool is_sharing;
 } walk_t;
 
 static void visit_module(const walk_t *walk, frl_point_module_t_ *module, size_t size)
@@ -165,13 +167,28 @@ static void visit_module(const walk_t *walk, frl_point_module_t_ *module, size_t
     walk->visit(walk->context, module);
 }
 
+static void visit_bytes(const walk_t *walk, frl_module_kind_t_ kind, bool is_output, uint32_t first,
+                        uint32_t end)
+{
+    for (uint32_t byte = first; byte < end; byte += BYTES_PER_MODULE) {
+        frl_point_module_t_ module = {.kind = kind, .is_output = is_output, .byte = (unsigned)byte};
+        visit_module(walk, &module, frl_fewer_((size_t)(end - byte), BYTES_PER_MODULE));
+    }
+}
+
 static void visit_values(const walk_t *walk, bool is_output)
 {
+    amounts_t total = {0, 0, 0};
+
     for (unsigned kind = FRL_MODULE_WORDS_; kind <= FRL_MODULE_BITS_; kind++) {
         for (size_t i = 0; i < walk->list->count; i++) {
             const frl_dp_point_t *point = &walk->list->points[i];
             const frl_dp_place_t *place = &walk->list->places[i];
-            if (point->is_output == is_output && kind_of(point) == kind && place->bit == 0U) {
+            if (point->is_output != is_output || kind_of(point) != kind) {
+                continue;
+            }
+            add(&total, point);
+            if (place->bit == 0U && (kind == FRL_MODULE_WORDS_ || !walk->is_sharing)) {
                 frl_point_module_t_ module = {.kind = kind_of(point),
                                               .is_output = is_output,
                                               .point = i,
@@ -180,37 +197,28 @@ static void visit_values(const walk_t *walk, bool is_output)
             }
         }
     }
+    if (walk->is_sharing) {
+        visit_bytes(walk, FRL_MODULE_SHARED_, is_output, total.word_bytes, size_of(&total));
+    }
 }
 
-void frl_each_point_module_(const frl_dp_points_t *list, const frl_dp_placing_t *placing,
-                            void (*visit)(void *context, const frl_point_module_t_ *module),
-                            void *context)
+static void visit_all(const walk_t *walk, const frl_dp_placing_t *placing)
 {
-    const walk_t walk = {list, visit, context};
-
-    visit_values(&walk, false);
-    for (size_t i = 0; i < list->count; i += (size_t)8 * VALID_BYTES_PER_MODULE) {
-        frl_point_module_t_ module = {
-            .kind = FRL_MODULE_VALID_BITS_, .point = i, .byte = list->places[i].valid_byte};
-        visit_module(&walk, &module,
-                     frl_fewer_((size_t)placing->input_size - module.byte, VALID_BYTES_PER_MODULE));
-    }
-    visit_values(&walk, true);
+    visit_values(walk, false);
+    visit_bytes(walk, FRL_MODULE_VALID_BITS_, false, walk->list->places[0].valid_byte,
+                placing->input_size);
+    visit_values(walk, true);
 }
 
 typedef struct {
     uint8_t *bytes; /* NULL to count only */
     size_t length;
-    size_t last_point; /* that of the first module that does not fit */
 } identifiers_t;
 
 static void append_identifier(void *context, const frl_point_module_t_ *module)
 {
     identifiers_t *identifiers = context;
 
-    if (identifiers->length <= FRL_DP_MAX_DATA) {
-        identifiers->last_point = module->point;
-    }
     if (identifiers->bytes != NULL) {
         frl_copy_(identifiers->bytes + identifiers->length, module->identifier,
                   module->identifier_length);
@@ -218,10 +226,23 @@ static void append_identifier(void *context, const frl_point_module_t_ *module)
     identifiers->length += module->identifier_length;
 }
 
+/* With sharing, no list that fits into 244 bytes has more than 233 modules. */
+void frl_each_point_module_(const frl_dp_points_t *list, const frl_dp_placing_t *placing,
+                            void (*visit)(void *context, const frl_point_module_t_ *module),
+                            void *context)
+{
+    identifiers_t unshared = {NULL, 0};
+    const walk_t count = {list, append_identifier, &unshared, false};
+
+    visit_all(&count, placing);
+    const walk_t walk = {list, visit, context, unshared.length > MAX_IDENTIFIERS};
+    visit_all(&walk, placing);
+}
+
 frl_dp_family_t frl_points_family_(const frl_dp_points_t *list, const frl_dp_placing_t *placing,
                                    uint8_t *identifiers)
 {
-    identifiers_t all = {NULL, 0, 0};
+    identifiers_t all = {NULL, 0};
 
     all.bytes = identifiers;
     frl_each_point_module_(list, placing, append_identifier, &all);
@@ -264,7 +285,6 @@ static const char *clash_with_earlier(const frl_dp_points_t *list, size_t index)
 frl_status_t frl_dp_place_points(frl_dp_placing_t *placing, const frl_dp_points_t *list)
 {
     const frl_status_t status = frl_place_within_(placing, list, FRL_DP_MAX_DATA);
-    identifiers_t all = {NULL, 0, 0};
 
     if (status != FRL_OK) {
         return status;
@@ -275,9 +295,5 @@ frl_status_t frl_dp_place_points(frl_dp_placing_t *placing, const frl_dp_points_
             return frl_placing_refuse_(placing, FRL_ERR_ARGUMENT, i, fault);
         }
     }
-    frl_each_point_module_(list, placing, append_identifier, &all);
-    return all.length <= FRL_DP_MAX_DATA
-               ? FRL_OK
-               : frl_placing_refuse_(placing, FRL_ERR_SPACE, all.last_point,
-                                     "its module is beyond the 244 that DP allows");
+    return FRL_OK;
 }

@@ -5,6 +5,7 @@
 #define NAME_IN_BIT_LIST 27U /* eight of them fill an info text */
 #define NAME_IN_INFO 240U
 #define NAME_IN_COMMENT 44U /* keeps the line within 80 characters */
+#define LAST_ESCAPE_COLUMN 76U
 
 typedef struct {
     const frl_dp_points_t *list;
@@ -20,6 +21,42 @@ typedef struct {
     bool is_altered;
 } label_t;
 
+/* The character that starts at text[index], as the file can hold it. A Latin letter with an accent,
+ * or a Cyrillic one, becomes the nearest of A to Z. */
+static char plain_at(const char *text, size_t index)
+{
+    static const struct {
+        uint16_t first;
+        char letters[64 + 1];
+    } alphabets[] = {
+        {0x0C0, "AAAAAAACEEEEIIIIDNOOOOOxOUUUUYTsaaaaaaaceeeeiiiidnooooo_ouuuuyty"},
+        {0x100, "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlL"},
+        {0x140, "lLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs"},
+        {0x410, "ABVGDEZZIJKLMNOPRSTUFHCCSS_Y_EUAabvgdezzijklmnoprstufhccss_y_eua"},
+    };
+    const unsigned lead = (unsigned char)text[index];
+
+    if ((lead & 0xE0U) == 0xC0U && frl_gsd_continues_character_(text, index + 1U)) {
+        const unsigned code = (lead & 0x1FU) << 6U | ((unsigned char)text[index + 1U] & 0x3FU);
+        for (size_t i = 0; i < sizeof alphabets / sizeof *alphabets; i++) {
+            if (code - alphabets[i].first < sizeof alphabets[i].letters - 1U) {
+                return alphabets[i].letters[code - alphabets[i].first];
+            }
+        }
+    }
+    return frl_gsd_harmless_(text[index]);
+}
+
+static void write_name(frl_gsd_writer_t_ *writer, const char *name, size_t limit)
+{
+    for (size_t i = 0; name[i] != '\0' && limit > 0U; i++) {
+        const char plain[] = {plain_at(name, i), '\0'};
+        if (!frl_gsd_continues_character_(name, i)) {
+            limit -= frl_gsd_characters_(writer, plain, 1);
+        }
+    }
+}
+
 static void start_label(label_t *label)
 {
     label->text[0] = '\0';
@@ -30,7 +67,7 @@ static void start_label(label_t *label)
 static void append(label_t *label, const char *text, size_t limit)
 {
     for (size_t i = 0; text[i] != '\0'; i++) {
-        const char character = frl_gsd_harmless_(text[i]);
+        const char character = plain_at(text, i);
         label->is_altered = label->is_altered || character != text[i] || label->length >= limit;
         if (label->length < limit && !frl_gsd_continues_character_(text, i)) {
             label->text[label->length++] = character;
@@ -54,11 +91,12 @@ static void name_module(label_t *label, const frl_dp_points_t *list,
     frl_words_t words = frl_words_(tag, sizeof tag);
 
     start_label(label);
-    if (module->kind == FRL_MODULE_VALID_BITS_) {
-        append(label, "Valid bits", GSD_MAX_TEXT);
+    if (module->kind > FRL_MODULE_BITS_) {
+        append(label, module->kind == FRL_MODULE_SHARED_ ? "Bytes and bits" : "Valid bits",
+               GSD_MAX_TEXT);
         label->is_altered = true;
     }
-    for (size_t i = module->point; i < list->count && module->kind != FRL_MODULE_VALID_BITS_; i++) {
+    for (size_t i = module->point; i < list->count && module->kind <= FRL_MODULE_BITS_; i++) {
         if (is_in_module(list, i, module)) {
             label->is_altered = label->is_altered || i != module->point;
             append(label, i != module->point ? ", " : "", GSD_MAX_TEXT);
@@ -87,7 +125,7 @@ static void list_bits(frl_gsd_writer_t_ *writer, const frl_dp_points_t *list,
         const char bit[] = {',', ' ', (char)('0' + list->places[i].bit), ':', ' ', '\0'};
         if (is_in_module(list, i, module)) {
             (void)frl_gsd_characters_(writer, i == module->point ? bit + 2 : bit, sizeof bit);
-            (void)frl_gsd_characters_(writer, list->points[i].name, NAME_IN_BIT_LIST);
+            write_name(writer, list->points[i].name, NAME_IN_BIT_LIST);
         }
     }
 }
@@ -97,12 +135,14 @@ static void explain_module(frl_gsd_writer_t_ *writer, const frl_dp_points_t *lis
 {
     if (module->kind == FRL_MODULE_VALID_BITS_) {
         frl_gsd_put_(writer, "1: the input is valid, or the output was written");
+    } else if (module->kind == FRL_MODULE_SHARED_) {
+        frl_gsd_put_(writer, "The end of the GSD file lists them");
     } else if (module->kind == FRL_MODULE_BITS_) {
         list_bits(writer, list, module);
     } else {
         write_type(writer, &list->points[module->point]);
         frl_gsd_put_(writer, ": ");
-        (void)frl_gsd_characters_(writer, list->points[module->point].name, NAME_IN_INFO);
+        write_name(writer, list->points[module->point].name, NAME_IN_INFO);
     }
 }
 
@@ -123,6 +163,24 @@ static void write_module(void *context, const frl_point_module_t_ *module)
     frl_gsd_put_(writer, "\"\nEndModule\n");
 }
 
+/* Escaped as in a URL, on as many lines as it takes. */
+static void write_whole_name(frl_gsd_writer_t_ *writer, const char *name)
+{
+    for (size_t i = 0; name[i] != '\0'; i++) {
+        if (writer->column == 0U) {
+            frl_gsd_put_(writer, ";point name=");
+        }
+        if (name[i] == '%' || name[i] == '+' || frl_gsd_harmless_(name[i]) != name[i]) {
+            frl_gsd_put_(writer, "%c%02X", '%', (unsigned)(unsigned char)name[i]);
+        } else {
+            frl_gsd_put_(writer, "%c", name[i] == ' ' ? '+' : name[i]);
+        }
+        if (writer->column > LAST_ESCAPE_COLUMN || name[i + 1U] == '\0') {
+            frl_gsd_put_(writer, "\n");
+        }
+    }
+}
+
 /* For the engineer, and for `ferrule dp`, which shows the values by these lines. */
 static void write_comment(frl_gsd_writer_t_ *writer, const frl_dp_point_t *point,
                           const frl_dp_place_t *place)
@@ -136,6 +194,9 @@ static void write_comment(frl_gsd_writer_t_ *writer, const frl_dp_point_t *point
     write_type(writer, point);
     frl_gsd_put_(writer, " %u %u %s\n", (unsigned)place->valid_byte, (unsigned)place->valid_bit,
                  label.text);
+    if (label.is_altered) {
+        write_whole_name(writer, point->name);
+    }
 }
 
 static void write_modules(frl_gsd_writer_t_ *writer, void *context)

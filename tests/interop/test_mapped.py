@@ -1,6 +1,7 @@
 """ferrule-gateway mapped: pyprofibus is the PLC, and the devices are pymodbus on RTU and TCP."""
 
 import itertools
+import re
 import signal
 import time
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import pytest
 from cli_support import tcp_endpoint, write_map
 from harness import BUILD, ROOT, mbpoll, run, wait_until
 from mapped_support import STATION, layout_of, mapped, registers, sizes, valid_names
+from scripted_devices import TcpDevice, table
 
 ORDERS = ("ABCD", "CDAB", "BADC", "DCBA")
 WHOLE = {
@@ -323,6 +325,52 @@ def test_names_stay_text(tmp_path):
     assert list(layout_of(path))[:2] == ['\'=A"1",;x', "Température °C"]
     code = run("ferrule", "map", path, "--c", "--points").stdout
     assert r'"a\?\?/*/\\"' in code
+
+
+def test_ferrule_dp_knows_each_point_by_its_whole_name(pty_pair, start, cleanup, tmp_path):
+    long = "Phase 1 line to neutral volts, maximum demand + 5 % of value " * 3
+    names = ["Größe", "Скорость", "Мощность", "流量", "pump", "Pump", "a;\\"]
+    names += [long + "A", long + "B"]
+    rows = [f'"{name}",holding:{index},u16,w' for index, name in enumerate(names)]
+    path = write_map(tmp_path, "\n".join(["name,address,type,access", *rows, "PUMP,40020,u16,r"]))
+    gsd = mapped(path, "--gsd").stdout
+    assert gsd.isascii() and max(map(len, gsd.splitlines())) <= 80
+    assert 'Module="Grose [O0]"' in gsd and 'Info_Text="u16: Skorost_"' in gsd
+    (tmp_path / "map.gsd").write_text(gsd)
+
+    values, dp = dict.fromkeys(range(20), 0), pty_pair()
+    device = cleanup.enter_context(TcpDevice(table(values)))
+    ports = ["--dp", dp.a, "--station", STATION, "--modbus", device.endpoint]
+    start("ferrule-gateway", "mapped", "--map", path, *ports)
+    command = ["ferrule", "dp", "run", dp.b, "--gsd", tmp_path / "map.gsd", "--station", STATION]
+    assert "is an input" in run(*command, "--set", "PUMP=1", "--polls", 1, status=2).stderr
+    sets = [f"--set={name}={index + 1}" for index, name in enumerate(names)]
+    master = start(*command, *sets, ready=None)
+    for index, name in enumerate(names):
+        master.wait_for(f"\tout\t{re.escape(name)}\t{index + 1}$")
+        assert values[index] == index + 1
+
+
+@pytest.mark.parametrize(("inputs", "outputs"), [(100, 141), (189, 244)])
+def test_more_bytes_than_dp_has_modules_share_them(plant, inputs, outputs):
+    rows = [f"I{index},input:{index},u8lo,r" for index in range(inputs)]
+    rows += [f"O{index},holding:{index},u8lo,w" for index in range(outputs)]
+    device = plant.rtu()
+    device.set(1, "input", 0, range(inputs))
+    plant.gateway("\n".join(["name,address,type,access", *rows]), "--timeout", "10s")
+    plc, layout = plant.plc()
+    plc.outputs = bytes(range(outputs))
+    assert plc.wait_for_inputs(lambda got: valid_names(layout, got) == set(layout)).startswith(
+        bytes(range(inputs))
+    )
+    wait_until(lambda: device.get(1, "holding", 0, outputs) == list(range(outputs)), "outputs")
+
+
+def test_a_zero_that_the_limits_forbid_is_pointed_out(tmp_path):
+    head = "# ferrule map format 2\nname,address,type,access,min,max,on_loss\n"
+    rows = "Target,40001,i16,w,5,30,\nHeld,40002,i16,w,5,30,hold\nSpeed,40003,i16,w,-5,30,\n"
+    (warning,) = mapped(write_map(tmp_path, head + rows), "--gsd").stderr.splitlines()
+    assert "line 3: 'Target' gets zero" in warning and "on_loss" in warning
 
 
 def floats(count, access=""):

@@ -88,10 +88,6 @@ static void a_list_that_is_too_large_is_refused_with_its_size(void **state)
     assert_int_equal(place(many(62, FRL_TYPE_F32, 0), 62), FRL_ERR_SPACE);
     assert_int_equal(placing.bad_point, 61);
     assert_int_equal(placing.output_size, 248);
-
-    assert_int_equal(place(many(250, FRL_TYPE_U8_LOW, 100), 250), FRL_ERR_SPACE);
-    assert_int_equal(placing.bad_point, 242);
-    assert_non_null(strstr(placing.fault, "module"));
 }
 
 static void a_wrong_point_is_named(void **state)
@@ -129,12 +125,25 @@ static void a_wrong_point_is_named(void **state)
 
 /* ---- The GSD file ---- */
 
-static char file[8000];
+static char file[20000];
 
 static void append(void *context, const char *text, size_t length)
 {
     (void)context;
     strncat(file, text, length);
+}
+
+static void bytes_share_modules_where_those_would_run_out(void **state)
+{
+    const frl_dp_points_t list = {many(250, FRL_TYPE_U8_LOW, 100), places, 250};
+    const frl_gsd_product_t product = {"Vendor", "Model", .ident = 1};
+    (void)state;
+
+    assert_int_equal(frl_dp_points_gsd(&placing, &list, &product, append, NULL), FRL_OK);
+    assert_non_null(strstr(file, "Max_Module=19\r\n"));
+    assert_non_null(strstr(file, "Module=\"Bytes and bits [I96]\" 0x13\r\n7\r\n"));
+    assert_non_null(strstr(file, "Module=\"Bytes and bits [O128]\" 0x2F\r\n18\r\n"));
+    file[0] = '\0';
 }
 
 static void the_gsd_file_has_a_named_module_for_each_value(void **state)
@@ -146,11 +155,12 @@ static void the_gsd_file_has_a_named_module_for_each_value(void **state)
         "Module=\"Flow\" 0xD1\r\n1\r\nInfo_Text=\"f32: Flow\"",
         "Module=\"Tag\" 0x40,0xD0\r\n2\r\nInfo_Text=\"text33: Tag\"",
         "Module=\"Mode\" 0x10\r\n3",
-        "Module=\"Alarm, Door _A__ _ [I39]\" 0x10\r\n4\r\nInfo_Text=\"0: Alarm, 1: Door _A__ _\"",
+        "Module=\"Alarm, Door _A__ u [I39]\" 0x10\r\n4\r\nInfo_Text=\"0: Alarm, 1: Door _A__ u\"",
         "Module=\"Valid bits [I40]\" 0x10\r\n5",
         "Module=\"Speed\" 0xE0\r\n6",
         "Module=\"Run\" 0x20\r\n7",
         ";point out 2 0 bit 40 3 Run\r\n",
+        " Door _A__ u\r\n;point name=Door+%22A%22%3B+%C3%BC\r\n",
     };
     const frl_dp_points_t list = FRL_DP_POINTS(mixed, places);
     frl_gsd_product_t product = {"Vendor", .ident = 1};
@@ -320,6 +330,7 @@ int main(void)
         cmocka_unit_test(the_fingerprint_is_of_name_direction_and_type_only),
         cmocka_unit_test(a_list_that_is_too_large_is_refused_with_its_size),
         cmocka_unit_test(a_wrong_point_is_named),
+        cmocka_unit_test(bytes_share_modules_where_those_would_run_out),
         cmocka_unit_test(the_gsd_file_has_a_named_module_for_each_value),
         ON_BOTH_CHIPS(a_local_input_comes_through_its_hook),
         ON_BOTH_CHIPS(a_local_output_meets_the_limits_and_hooks_of_the_map),
