@@ -11,7 +11,13 @@ static uint32_t poll_and_compare(uint32_t now_us)
     static const bytes_t none;
     const uint16_t requests = specimen.server.requests;
     const unsigned replies = puppet.sent_count;
-    const uint32_t wait_us = frl_server_poll(&specimen.server, now_us);
+    uint32_t wait_us = frl_server_poll(&specimen.server, now_us);
+    /* On some ports a reply leaves only in the poll after its request's. */
+    if (specimen.server.requests != requests && puppet.sent_count == replies &&
+        frl_link_activity(puppet.link) == FRL_LINK_SENDING) {
+        assert_int_equal(wait_us, 0);
+        wait_us = frl_server_poll(&specimen.server, now_us);
+    }
     const message_t *request = &puppet.heard;
     const message_t *reply = puppet.sent_count != replies ? &puppet.sent : NULL;
     const bool is_direct = puppet_has_mbap(&puppet);
