@@ -162,6 +162,9 @@ static void suggest_for_address(const session_t *session, const outcome_t *outco
 
 static void suggest_for_exception(const session_t *session, const outcome_t *outcome)
 {
+    if (outcome->exception == FRL_EX_FUNCTION && session->endpoint.tls) {
+        program_hint("The server's rules may not allow this to the role in --cert.");
+    }
     if (outcome->count == 0 && outcome->exception <= FRL_EX_VALUE) {
         program_hint("The device lacks that function, or what it names: see its manual.");
         return;

@@ -166,10 +166,28 @@ static bool refuse(const mapfile_dp_t *dp, unsigned long limit, frl_status_t sta
                 (unsigned long)placing->output_size, limit);
 }
 
+static bool ignores_on_loss(const mapfile_t *map)
+{
+    for (const char *at = map->ignored_columns; *at != '\0'; at += *at == ',' ? 1 : 0) {
+        char title[sizeof(mapfile_keyword_t)];
+        const size_t length = strcspn(at, ",");
+        (void)snprintf(title, sizeof title, "%.*s", (int)length, at);
+        if (strcmp(mapfile_keyword_(title).text, "onloss") == 0) {
+            return true;
+        }
+        at += length;
+    }
+    return false;
+}
+
 bool mapfile_to_dp(mapfile_dp_t *dp, const mapfile_t *map, mapfile_error_t *error)
 {
     if (!convert(dp, map, true, error)) {
         return false;
+    }
+    if (ignores_on_loss(map)) {
+        return FAIL(error, "every output would get zero when the PLC is lost, since on_loss counts "
+                           "only with the line \"# ferrule map format 2\" above the header");
     }
     const frl_status_t status = frl_dp_place_points(&dp->placing, &dp->list);
     return status == FRL_OK || refuse(dp, FRL_DP_MAX_DATA, status, error);

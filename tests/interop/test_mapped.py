@@ -386,6 +386,7 @@ def floats(count, access=""):
         (floats(62, "w"), "--gsd", "248 of outputs; the limit is 244"),
         ("name,address,type\nLong,40001,text130", "--gsd", 'line 2: "Long": text has 1 to 128'),
         (HEAT_PUMP + "Word,holding:2,u16,,,w,,,,,,", "--gsd", "only one of them can be an output"),
+        ("name,address,type,access,On loss\nA,40001,u16,w,hold", "--gsd", "would get zero"),
         (SMALL, "--gsd --layout", "only one of"),
         (SMALL, "--dp a --modbus rtu:b", "--station"),
         (SMALL, "--dp a --station 8 --modbus rtu:a", "its own port"),

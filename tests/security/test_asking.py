@@ -63,6 +63,12 @@ def test_tls_to_a_plain_port_and_plain_to_a_tls_port_are_named(protect, certs):
     assert "tls:" in run("ferrule", "read", where, "holding:0", *PATIENT, status=1).stderr
 
 
+def test_a_refusal_points_to_the_role(protect, certs):
+    where = protect("serve", "--read-only").endpoint
+    options = (*certs.options("operator"), *PATIENT)
+    assert "role" in run("ferrule", "write", where, "holding:0", 1, *options, status=1).stderr
+
+
 def test_a_bridge_waits_for_a_device_on_tls_and_follows_its_restart(
     pymodbus_tls, certs, start, plain
 ):
