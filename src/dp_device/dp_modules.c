@@ -86,14 +86,14 @@ static bool match(walk_t *walk, unsigned index)
         !frl_dp_are_equal_(identifier.bytes, identifiers, identifier.length)) {
         return refuse(refusal, FRL_DP_UNKNOWN_MODULE);
     }
-    const size_t length = dp_layout_length(family->parameters, size);
-    const size_t parameters_left = (size_t)device->parameter_length - at->parameters;
     walk->identifier_length = (uint8_t)identifier.length;
     module->family = (uint8_t)index;
     module->size = (uint8_t)size;
     module->is_last = at->identifiers + identifier.length >= device->check.used_length;
     module->parameters = device->parameters + at->parameters;
-    if (module->is_last ? length != parameters_left : length > parameters_left) {
+    const size_t length = dp_layout_length(family->parameters, size);
+    const size_t parameters_left = (size_t)device->parameter_length - at->parameters;
+    if (length > parameters_left || (length < parameters_left && module->is_last)) {
         return frl_dp_refuse_(refusal, FRL_DP_PARAMETER_LENGTH, (int32_t)parameters_left,
                               (int32_t)length, (int32_t)length);
     }
@@ -107,8 +107,10 @@ static bool match(walk_t *walk, unsigned index)
 
 static bool check_length(unsigned length, unsigned limit, frl_dp_refusal_t *refusal)
 {
-    return length <= limit ||
-           frl_dp_refuse_(refusal, FRL_DP_TOO_MUCH_DATA, (int32_t)length, 0, (int32_t)limit);
+    if (length > limit) {
+        (void)frl_dp_refuse_(refusal, FRL_DP_TOO_MUCH_DATA, (int32_t)length, 0, (int32_t)limit);
+    }
+    return length <= limit;
 }
 
 /* Gives the matched module its place in the data, and moves on to the next slot. */
