@@ -54,7 +54,7 @@ static void warn_of_asking(const settings_t *settings, unsigned devices)
                                (!names_one_unit || settings_unit(settings) == FRL_BROADCAST);
     warn_unless(is_serial, settings->no_broadcast, "--no-broadcast",
                 "on Modbus TCP and UDP, unit 0 is never a broadcast");
-    warn_unless(is_serial, settings->guard_ms.given, "--guard",
+    warn_unless(is_serial || settings->ignore_transaction_id, settings->guard_ms.given, "--guard",
                 "on Modbus TCP and UDP, the transaction id tells a late reply");
     warn_unless(can_broadcast, settings->turnaround_ms.given, "--turnaround",
                 "it follows a broadcast, which is unit 0 in RTU or ASCII frames");

@@ -21,10 +21,11 @@ extern "C" {
 
 typedef struct {
     /* From the last bit sent to the first byte received. It also limits the wait for a quiet line,
-     * which ends in FRL_ERR_BUSY. Default 1000. */
+     * which ends in FRL_ERR_BUSY, and that for a connection to take the request, which ends in
+     * FRL_ERR_PORT. Default 1000. */
     uint16_t timeout_ms;
-    /* Serial framings: stay quiet this long after a request got no fitting reply, so that a late
-     * one cannot pass for the next. Default 100; FRL_NO_DELAY. */
+    /* Serial framings, and with `ignore_transaction_id`: stay quiet this long after a request got
+     * no fitting reply, so that a late one cannot pass for the next. Default 100; FRL_NO_DELAY. */
     uint16_t guard_ms;
     uint16_t turnaround_ms;     /* stay quiet after a broadcast. Default 100; FRL_NO_DELAY */
     uint8_t max_in_flight;      /* TCP and UDP: requests sent ahead of their replies. Default 1 */

@@ -77,7 +77,9 @@ void frl_client_note_link_(frl_client_t *client)
 
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request)
 {
-    if (frl_request_is_under_way_(request) && frl_client_is_serial_(client)) {
+    const bool needs_quiet = frl_client_is_serial_(client) ||
+                             (client->config->ignore_transaction_id && !request->is_unanswered);
+    if (needs_quiet && frl_request_is_under_way_(request)) {
         client->hold_ms = frl_request_hold_ms_(request, client->config);
         client->hold_is_new = true; /* it counts from the next poll */
     }

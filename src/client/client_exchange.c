@@ -52,6 +52,24 @@ static uint32_t await_reply(frl_client_t *client, frl_request_t *request, uint32
     return 0;
 }
 
+/* A UART sends in a known time, which its link watches. A connection may have closed unnoticed. */
+static uint32_t await_sending(frl_client_t *client, frl_request_t *request, uint32_t now_us)
+{
+    frl_link_t *link = client->link;
+    if (frl_link_is_uart_(link)) {
+        return FRL_FOREVER;
+    }
+    const uint32_t left_us = frl_request_time_left_us_(request, client->config, now_us);
+    if (left_us == 0U) {
+        if (!frl_link_take_back_(link, now_us)) {
+            frl_link_disconnect_(link);
+        }
+        frl_client_note_link_(client);
+        frl_client_fail_(client, request, FRL_ERR_PORT);
+    }
+    return left_us;
+}
+
 uint32_t frl_client_follow_(frl_client_t *client, frl_request_t *request, uint32_t now_us)
 {
     if (request->stage == FRL_STAGE_CUT_OFF_) {
@@ -60,7 +78,7 @@ uint32_t frl_client_follow_(frl_client_t *client, frl_request_t *request, uint32
     }
     if (request->stage == FRL_STAGE_SENDING_) {
         if (frl_link_is_(client->link, FRL_LINK_SENDING)) {
-            return FRL_FOREVER;
+            return await_sending(client, request, now_us);
         }
         request->stage = FRL_STAGE_AWAITING_;
         request->since_us = now_us;
@@ -90,6 +108,7 @@ static uint32_t send(frl_client_t *client, frl_request_t *request, uint32_t now_
     }
     client->next_transaction++;
     request->stage = FRL_STAGE_SENDING_;
+    request->since_us = now_us;
     return wait_us;
 }
 

@@ -27,8 +27,8 @@ void frl_client_conclude_(frl_client_t *client, frl_request_t *request, frl_stat
 /* Ends an exchange that has had no fitting reply, and tries again if the request allows that. */
 void frl_client_fail_(frl_client_t *client, frl_request_t *request, frl_status_t fault);
 
-/* Keeps a serial line quiet after such an exchange, for the guard or the turnaround time, if the
- * request has been sent. */
+/* Keeps the link quiet after such an exchange, for the guard or the turnaround time, if the request
+ * has been sent and no transaction id would tell a late reply. */
 void frl_client_hold_(frl_client_t *client, const frl_request_t *request);
 
 /* Tell whether a connection has gone mute, and drop it then. */

@@ -155,6 +155,70 @@ static void a_request_that_was_never_sent_needs_no_retry(void **state)
     assert_int_equal(device.requests, 2);
 }
 
+static size_t write_nothing(void *context, const uint8_t *bytes, size_t count)
+{
+    (void)context, (void)bytes, (void)count;
+    return 0;
+}
+
+static size_t write_three_bytes(void *context, const uint8_t *bytes, size_t count)
+{
+    return count == 12 ? real_ops->write(context, bytes, 3) : 0;
+}
+
+/* Returns how often the client has dropped the connection. */
+static unsigned time_out_in_writing(size_t (*write)(void *, const uint8_t *, size_t))
+{
+    static frl_stream_ops_t ops;
+    real_ops = pair.near_end->ops;
+    ops = *real_ops;
+    ops.write = write;
+    pair.connection.client.stream.ops = &ops;
+    frl_prepare_read_registers(&request, 1, FRL_HOLDING, 0, 1, &value);
+    assert_int_equal(frl_client_submit(&pair.client, &request), FRL_OK);
+    pair_wait_ms(195);
+    assert_int_equal(request.status, FRL_PENDING);
+    pair_wait_ms(10);
+    assert_int_equal(request.status, FRL_ERR_PORT);
+    pair.connection.client.stream.ops = real_ops;
+    return pair.connection.client.disconnects;
+}
+
+static void a_connection_that_takes_nothing_costs_one_time_out(void **state)
+{
+    (void)state;
+    assert_int_equal(time_out_in_writing(write_nothing), 0);
+    assert_int_equal(ask(1, 0), FRL_OK);
+    assert_int_equal(device.requests, 1);
+}
+
+static void a_connection_that_takes_half_a_request_is_dropped_at_the_time_out(void **state)
+{
+    (void)state;
+    assert_int_equal(time_out_in_writing(write_three_bytes), 1);
+    assert_int_equal(ask(1, 0), FRL_OK);
+}
+
+static void without_transaction_ids_a_late_reply_falls_into_the_guard_time(void **state)
+{
+    (void)state;
+    pair.client_config.ignore_transaction_id = true;
+    device.is_mute = true;
+    assert_int_equal(ask(1, 0), FRL_ERR_TIMEOUT);
+    device.is_mute = false;
+
+    frl_prepare_read_registers(&request, 1, FRL_HOLDING, 3, 1, &value);
+    assert_int_equal(frl_client_submit(&pair.client, &request), FRL_OK);
+    pair_wait_ms(30);
+    pair_send("0001 0000 0005 01 03 02 0BAD");
+    while (request.status == FRL_PENDING) {
+        pair_wait_ms(1);
+        play_device();
+    }
+    assert_int_equal(request.status, FRL_OK);
+    assert_int_equal(value, 103);
+}
+
 static bytes_t dropped;
 
 static void trace(void *context, frl_trace_t what, const uint8_t *bytes, size_t count)
@@ -223,6 +287,11 @@ int main(void)
         cmocka_unit_test_setup(retries_cover_a_lost_connection_and_nothing_else_repeats_a_request,
                                start),
         cmocka_unit_test_setup(a_request_that_was_never_sent_needs_no_retry, start),
+        cmocka_unit_test_setup(a_connection_that_takes_nothing_costs_one_time_out, start),
+        cmocka_unit_test_setup(a_connection_that_takes_half_a_request_is_dropped_at_the_time_out,
+                               start),
+        cmocka_unit_test_setup(without_transaction_ids_a_late_reply_falls_into_the_guard_time,
+                               start),
         cmocka_unit_test_setup(a_wrong_length_costs_only_its_own_request, start),
         cmocka_unit_test_setup(bytes_between_replies_cost_nothing, start),
         cmocka_unit_test_setup(the_pause_holds_after_connecting_and_between_requests, start),
