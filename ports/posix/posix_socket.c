@@ -21,6 +21,7 @@ void frl_posix_socket_up_(frl_posix_socket_t *socket)
     socket->is_up = true;
     socket->is_blocked = false;
     socket->has_sent = false;
+    socket->may_reply = false;
     socket->input_first = 0;
     socket->input_end = 0;
     socket->output_count = 0;
@@ -67,6 +68,17 @@ static void flush(void *context)
     memmove(socket->output, socket->output + sent, socket->output_count);
 }
 
+/* From the loop, once the readers have had their turn. */
+static void end_turn(void *context)
+{
+    frl_posix_socket_t *socket = context;
+    if (socket->may_reply) {
+        socket->may_reply = false;
+        frl_posix_wake_reader_(&socket->port);
+    }
+    flush(socket);
+}
+
 /* Closing with bytes unread resets the connection, which can cost the peer our last bytes. */
 static void discard_input(frl_posix_socket_t *socket)
 {
@@ -97,11 +109,16 @@ static void fill_input(frl_posix_socket_t *socket, uint64_t now_us)
         socket->input_end = (size_t)count;
         if (is_slot(socket)) {
             frl_slot_heard(&socket->slot);
+            socket->may_reply = true;
         }
         if (socket->has_sent) {
             /* A peer that has answered is no cause to back off, though some hang up each time. */
             socket->port.stable_at_us = now_us;
         }
+    } else if (count == 0 && socket->may_reply) {
+        /* An RTU server reads once more before it replies. That must not end the connection. */
+        socket->is_readable = true;
+        list_move_to_end(&socket->port.loop->unflushed, &socket->port.node);
     } else if (count == 0) {
         /* A peer that has finished sending may still be reading its replies. */
         flush(socket);
@@ -191,6 +208,7 @@ static size_t tcp_write(void *context, const uint8_t *bytes, size_t count)
     const size_t taken = count < room ? count : room;
     memcpy(socket->output + socket->output_count, bytes, taken);
     socket->output_count += taken;
+    socket->may_reply = false;
     socket->port.loop->has_moved_bytes = socket->port.loop->has_moved_bytes || taken > 0U;
     list_move_to_end(&socket->port.loop->unflushed, &socket->port.node);
     if (taken < count && !socket->is_blocked) {
@@ -276,5 +294,5 @@ void frl_posix_socket_init_(frl_posix_socket_t *socket, frl_posix_loop_t *loop,
     socket->stream = (frl_stream_t){.ops = ops, .context = socket};
     socket->owner = owner;
     frl_posix_port_init_(&socket->port, loop, on_events, socket);
-    socket->port.flush = flush;
+    socket->port.flush = end_turn;
 }

@@ -73,6 +73,17 @@ def test_pipelined_requests_are_all_answered_after_the_client_has_finished_sendi
         assert receive(peer, len(REPLY) * 2001) == REPLY * 2000
 
 
+def test_rtu_over_tcp_serves_a_client_that_finishes_sending_with_its_request(start):
+    write = bytes.fromhex("01 06 00 10 00 2A 09 D0")
+    port = free_port()
+    start("ferrule", "serve", f"rtu-tcp::{port}")
+    with socket.create_connection(("127.0.0.1", port), PATIENCE_S) as peer:
+        peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)  # both come in one segment
+        peer.sendall(write)
+        peer.shutdown(socket.SHUT_WR)
+        assert receive(peer, len(write) + 1) == write
+
+
 def test_a_peer_that_went_quiet_in_a_request_makes_room_when_descriptors_run_out(start, cleanup):
     port = free_port()
     server = start("ferrule", "serve", f"tcp::{port}")
