@@ -87,7 +87,15 @@ static void on_request_sent(puppet_t *device)
 
 static void on_reply_heard(puppet_t *device)
 {
-    enter(&rig.replies, digest_of_pdu(&device->heard.pdu));
+    bytes_t pdu = device->heard.pdu;
+    const size_t proper = frl_pdu_length(pdu.data, pdu.length, true);
+
+    enter(&rig.replies, digest_of_pdu(&pdu));
+    /* The lenient route cuts off stray bytes. */
+    if (device->heard.unit >= 247 && proper > 0 && proper < pdu.length) {
+        pdu.length = proper;
+        enter(&rig.replies, digest_of_pdu(&pdu));
+    }
 }
 
 static bool is_its_own(const message_t *reply)
