@@ -24,7 +24,9 @@ static frl_exception_t ask(frl_pending_t *pending, const frl_map_t *map, unsigne
         pending->busy_step = (uint8_t)step;
         return FRL_EX_BUSY;
     }
-    const frl_server_config_t *config = pending->server->config;
+    /* A change of unit may have replaced the server's configuration since the first run. */
+    const frl_server_config_t *config =
+        pending->config != NULL ? pending->config : pending->server->config;
     while (config != NULL && &config->map != map) {
         config = config->next;
     }
@@ -187,6 +189,22 @@ static size_t answer_without_waiting(frl_pending_t *pending, frl_server_t *serve
     return frl_refuse_(frl_link_unit_(server->link) + 1, server->last_function, FRL_EX_FAILURE);
 }
 
+/* After a broadcast has gone on to further units, `last_exception` is no longer that of the unit
+ * that asked. Unless that one has written, it runs once more, to see whether all its blocks agree.
+ */
+static frl_exception_t outcome_of_first_run(const frl_pending_t *pending, frl_server_t *server)
+{
+    if (!pending->is_broadcast || pending->config == NULL || pending->config->next == NULL) {
+        return server->last_exception;
+    }
+    if (pending->asked_steps == 1U << FRL_STEP_AFTER_) {
+        return FRL_EX_NONE;
+    }
+    frl_call_t call = {pending->config, frl_link_unit_(server->link) + 1,
+                       frl_link_pdu_length_(server->link), true};
+    return frl_server_run_(&call);
+}
+
 /* Answers the link's frame, or holds it. A job whose request was dropped keeps the place until it
  * is finished, so that its end cannot pass for that of the next one. */
 static uint32_t take_frame(frl_pending_t *pending, frl_server_t *server, uint32_t now_us)
@@ -204,14 +222,9 @@ static uint32_t take_frame(frl_pending_t *pending, frl_server_t *server, uint32_
     pending->granted_steps = 0;
     pending->stage = RUNNING;
     const size_t length = frl_server_answer_link_(server);
-    pending->stage = FREE;
-
     pending->is_broadcast = *unit == FRL_BROADCAST && !frl_link_is_mbap_(link);
-    frl_exception_t exception = server->last_exception;
-    if (pending->is_broadcast && pending->config != NULL && pending->config->next != NULL) {
-        /* The broadcast went on to further units, so `last_exception` is not this unit's. */
-        exception = pending->asked_steps == 1U << FRL_STEP_AFTER_ ? FRL_EX_NONE : FRL_EX_PENDING_;
-    }
+    const frl_exception_t exception = outcome_of_first_run(pending, server);
+    pending->stage = FREE;
     if (!must_wait(pending, exception)) {
         return frl_server_reply_(link, length, now_us);
     }

@@ -277,6 +277,27 @@ static void a_broadcast_is_finished_whatever_follows_it(void **state)
     assert_int_equal(values[2], 0x2A);
 }
 
+/* The link has a second unit, which gets the broadcast last. */
+static void a_refused_broadcast_starts_no_job(void **state)
+{
+    (void)state;
+    hear("00 10 0002 0002 04 002A 000A");
+    assert_false(frl_pending_take(&pending));
+    assert_true(values[2] == 0 && values[3] == 0);
+}
+
+static void a_broadcast_is_finished_across_a_change_of_unit(void **state)
+{
+    (void)state;
+    static frl_change_t change;
+    hear("00 06 0002 002A");
+    assert_int_equal(frl_server_change(&bus.server, &change, 9, NULL), FRL_OK);
+    hear("09 03 0002 0001");
+    expect("09 03 02 0000");
+    assert_int_equal(do_job(FRL_EX_NONE), FRL_OK);
+    assert_int_equal(values[2], 0x2A);
+}
+
 static void other_links_go_on_and_a_connection_keeps_its_order(void **state)
 {
     (void)state;
@@ -331,6 +352,8 @@ int main(void)
         pending_test(a_write_that_was_given_up_in_a_stall_does_not_run),
         pending_test(a_request_that_has_written_is_never_told_busy),
         pending_test(a_broadcast_is_finished_whatever_follows_it),
+        pending_test(a_refused_broadcast_starts_no_job),
+        pending_test(a_broadcast_is_finished_across_a_change_of_unit),
         pending_test(other_links_go_on_and_a_connection_keeps_its_order),
         pending_test(a_hook_that_runs_outside_a_server_is_told_busy),
         pending_test(a_change_of_unit_waits_for_a_pending_reply),
