@@ -48,7 +48,7 @@ enum {
     FRL_DIRECT_SKIPPING_ = 0, /* until the next silence */
     FRL_DIRECT_OPEN_,         /* the next byte starts a frame, however soon it comes */
     FRL_DIRECT_STORING_,
-    /* It has not. */
+    /* The receive interrupt must leave the buffer alone. */
     FRL_DIRECT_HELD_, /* a frame waits for the poll, though another has come behind it */
     FRL_DIRECT_CLAIMED_,
     FRL_DIRECT_SENDING_

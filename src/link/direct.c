@@ -37,7 +37,7 @@ static bool must_hold(const frl_direct_t *line)
     return line->frame[0] == line->held_unit && line->count >= FRL_MIN_RTU_FRAME_;
 }
 
-/* A stray byte may stand before anybody's frame. */
+/* A frame that starts with a stray byte is kept, as the station's own unit may come next. */
 static bool may_be_own(const frl_direct_t *line, uint8_t first_byte)
 {
     return first_byte == line->own_unit || line->own_unit == 0U || frl_is_stray_(first_byte);
@@ -72,7 +72,7 @@ void frl_direct_receive(frl_direct_t *line, uint8_t byte, unsigned errors, uint3
     if (!(goes_on && state == FRL_DIRECT_STORING_) && !starts_frame(line, state, byte)) {
         return;
     }
-    /* A stray byte may come with an error. The CRC will tell. */
+    /* An error on a 00 or FF spoils nothing yet: it may be a stray byte, and the CRC decides. */
     const size_t count = line->count;
     if ((errors != 0U && !frl_is_stray_(byte)) || count == FRL_MAX_RTU_FRAME) {
         line->state = FRL_DIRECT_SKIPPING_;

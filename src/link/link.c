@@ -98,7 +98,7 @@ unsigned frl_link_read_(frl_link_t *link, size_t limit, uint32_t now_us)
 
 uint32_t frl_link_rest_(frl_link_t *link, uint32_t quiet_us)
 {
-    /* An echo may be as late as any byte, and is given up after that. */
+    /* An echo that is still missing is awaited for the gap limit, and then given up. */
     const uint32_t needed_us = link->echo_left > 0U ? frl_link_gap_us_(link) : link->pause_us;
     link->state = FRL_LINK_PAUSING;
     if (quiet_us < needed_us) {
@@ -129,7 +129,7 @@ uint32_t frl_link_poll_connection_(frl_link_t *link, uint32_t now_us,
         return wait_us;
     }
     wait_us = poll(link, now_us);
-    /* A server may have a thousand free connections, and each next peer comes with bytes. */
+    /* A server's free connection needs no polls: the next peer's bytes will wake the caller. */
     return link->state == FRL_LINK_DOWN ? FRL_FOREVER : wait_us;
 }
 
@@ -144,7 +144,7 @@ void frl_link_trace_(frl_link_t *link, frl_trace_t what, size_t count)
 uint32_t frl_link_gap_us_(const frl_link_t *link)
 {
     const uint16_t gap_ms = link->config->gap_ms;
-    /* A byte shows only once its last bit is in. */
+    /* The byte that ends a gap is received one character time after the gap has ended. */
     return frl_ms_to_us_(gap_ms != 0U ? gap_ms : link->framing->default_gap_ms) +
            link->character_us;
 }

@@ -108,7 +108,7 @@ static uint32_t examine(frl_link_t *link, uint32_t now_us)
 /* Returns how many bytes it has read into the buffer's free part. */
 static size_t fetch(frl_link_t *link, unsigned *events)
 {
-    /* Once a frame is coming in, nothing is left of the last one, nor of an echo. */
+    /* Before a new frame comes in, the delivered one and any echo must go. */
     if (link->state != FRL_LINK_RECEIVING) {
         frl_rtu_remove_delivered_(link);
         if (!frl_link_is_past_echo_(link, events)) {

@@ -81,7 +81,8 @@ static size_t measure_rest(scan_t *scan)
     const size_t count = scan->count;
     const bool may_end_sooner =
         frl_is_stray_(scan->bytes[count - 1U]) && is_intact(scan, count - 1U);
-    /* A stray 00 leaves the CRC good, so it shows only where the length must be even. */
+    /* A frame with a stray 00 behind it still passes the CRC. The 00 can be told from data only in
+     * function 8, whose frames have an even length. */
     const bool is_one_too_long =
         may_end_sooner && scan->bytes[1] == FRL_FC_DIAGNOSTICS && count % 2U != 0U;
     if (!is_one_too_long && is_intact(scan, count)) {
@@ -100,11 +101,12 @@ static size_t measure_by_silence(scan_t *scan, bool has_rule)
     if (length > 0U || has_rule) {
         return length;
     }
-    /* The silence may be a gap between bursts. The owner's frames are worth the wait. */
+    /* The silence may be a gap between bursts, so a frame for the owner gets the gap limit. */
     return scan->is_own && scan->bytes[0] != FRL_BROADCAST && may_grow(scan) ? OPEN : 0U;
 }
 
-/* The shorter length's CRC may hold by chance, so it takes a silence too to beat the longer. */
+/* A frame that could be a request or a reply has two possible lengths. The CRC of the shorter may
+ * hold by chance, so it counts before the longer is in only if a silence follows it. */
 static bool is_before_silence(const scan_t *scan, size_t length)
 {
     /* A listener acts on nothing, so it need not wait for what comes after the silence. */

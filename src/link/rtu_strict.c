@@ -23,7 +23,8 @@ static void start_afresh(frl_link_t *link)
 
 /* ---- Receiving ---- */
 
-/* A full buffer lends its last place, to see whether more is coming. */
+/* To see whether more follows a full buffer, this reads into its last place, and puts the byte that
+ * was there back if nothing has come. */
 static unsigned read_past_the_end(frl_link_t *link, uint32_t now_us)
 {
     uint8_t *last = frl_link_frame_(link) + --link->io.in.count;
@@ -87,7 +88,8 @@ static bool is_intact(frl_link_t *link, size_t length)
     return length >= FRL_MIN_RTU_FRAME_ && frl_rtu_is_intact_(link, frl_link_frame_(link), length);
 }
 
-/* The length of a request or reply that starts the buffer and ends where nobody saw the line. */
+/* The length of an intact request or reply that starts the buffer, if it ends among the bytes whose
+ * gaps no poll has seen; otherwise 0. */
 static size_t untimed_length(frl_link_t *link, bool is_reply)
 {
     const size_t length = FRL_RTU_OVERHEAD_ + frl_pdu_length(frl_link_frame_(link) + 1,

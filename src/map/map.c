@@ -1,7 +1,7 @@
 /* A map as the application uses it: checking, finding, reading and writing. */
 #include "map_internal.h"
 
-/* Orders all places of all tables. */
+/* A number by which addresses sort: by table, then by address. */
 static uint32_t place(unsigned table, uint16_t address)
 {
     return ((uint32_t)table << 16) + address;
@@ -9,7 +9,7 @@ static uint32_t place(unsigned table, uint16_t address)
 
 static bool suits_its_table(const frl_block_t *block)
 {
-    /* Each sort has two tables, one after the other. */
+    /* The two tables of bits are numbered in a row, and so are the two of registers. */
     const unsigned first_table = block->type == FRL_TYPE_BIT ? FRL_COILS : FRL_HOLDING;
     return block->table - first_table <= 1U;
 }

@@ -11,7 +11,7 @@ static frl_access_fn hook_for(const frl_block_t *block, unsigned step)
     if (step == FRL_STEP_AFTER_) {
         return hooks->after_write;
     }
-    /* Without storage, the kind calls the hook, once it has cleared the answer. */
+    /* A block without storage calls before_read from its kind, which first zeroes the reply. */
     return step == FRL_STEP_READ_ && block->data_ != NULL ? hooks->before_read : NULL;
 }
 
@@ -127,7 +127,7 @@ frl_access_fn frl_access_plan_(frl_access_t *request, frl_step_t_ step)
     request->position = 0;
     const frl_block_t *block = frl_map_search_(request->map, request->table, request->address);
     request->block = block;
-    /* Within one block that has no rules there is nobody else to ask, so one step is enough. */
+    /* Within one block with no hooks, limits or lock, only its kind can refuse: one step does. */
     const bool is_simple = block != NULL && !frl_map_has_in_flash_(request->map, ~0U) &&
                            block->access == FRL_READ_WRITE && block->hooks == NULL &&
                            block->limits == NULL && request->map->lock == NULL &&

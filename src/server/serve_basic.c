@@ -52,7 +52,7 @@ frl_exception_t frl_serve_write(frl_call_t *call)
             (access.table == FRL_COILS && word != FRL_COIL_ON_ && word != 0U)) {
             return FRL_EX_VALUE;
         }
-        /* One value is written from where it stands: bit 0 of FF00's first byte is the coil. */
+        /* The value needs no conversion. For a coil, bit 0 of FF00 or 0000 is its state. */
         access.count = 1;
         access.wire = pdu + 3;
     }

@@ -82,7 +82,7 @@ static unsigned exception_event(frl_exception_t exception)
     return exception < sizeof bits ? bits[exception] : 0U;
 }
 
-/* Asking for events is none, and nor is a broadcast that was ignored. */
+/* Does the event counter count this request? Not functions 11 and 12, nor an ignored broadcast. */
 static bool is_event(const frl_call_t *call, uint8_t function)
 {
     if (call->is_broadcast) {
@@ -235,7 +235,7 @@ static frl_exception_t serve(frl_server_t *server, frl_call_t *call)
         }
     }
 
-    /* These come last, so that they leave no count of themselves. */
+    /* Clearing comes last, so that the request that asked for it is not counted afterwards. */
     if (restarts) {
         restart(server, frl_get_u16(call->pdu + 3) == CLEAR_LOG);
     } else if (clears) {
