@@ -44,8 +44,9 @@ static size_t put_multiple(const frl_request_t *request, uint8_t *pdu)
     pdu[DATA_AT - 1U] = (uint8_t)size;
     if (request->table == FRL_COILS) {
         const size_t spare_bits = 8U * size - request->count;
+        uint8_t *last = &pdu[DATA_AT + size - 1U];
         pdu[0] = FRL_FC_WRITE_COILS;
-        pdu[DATA_AT + size - 1U] &= (uint8_t)(0xFFU >> spare_bits);
+        *last = (uint8_t)(*last & 0xFFU >> spare_bits);
     }
     return DATA_AT + size;
 }

@@ -117,7 +117,7 @@ void frl_client_note_result_(frl_client_gateway_t *gateway, size_t job,
     const uint8_t slot = frl_job_slot_(gateway, job);
     const uint8_t errors = frl_client_errors_of_(request);
     const bool has_changed = errors != failure_of(state);
-    unsigned flags = (state->flags & FRL_JOB_IN_DOUBT_) | FRL_JOB_TRIED_;
+    unsigned flags = ((unsigned)state->flags & FRL_JOB_IN_DOUBT_) | FRL_JOB_TRIED_;
 
     if (errors == FRL_SHOW_TIMEOUT_ && !has_changed) {
         flags |= FRL_JOB_SILENT_;
