@@ -68,7 +68,7 @@ uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us)
     if (!is_sent && frl_link_discard_echo_(link) == 0U) {
         /* A full port gets more well before it runs dry. */
         if (left_us > (is_taken ? 0U : link->character_us)) {
-            return is_taken ? left_us : left_us / 2U;
+            return is_taken ? left_us : (left_us + 1U) / 2U;
         }
         if (left_us > 0U || !is_stuck(link, now_us)) {
             return link->character_us > 1U ? link->character_us / 2U : FRL_SEND_RETRY_US_;

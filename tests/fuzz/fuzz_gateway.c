@@ -293,12 +293,20 @@ static void tell(const char *pdu)
     loop_run(20000);
 }
 
+/* Set_Prm is acknowledged after the min Tsdr of whoever owned the slave before. */
+static void start_patiently(choices_t *none)
+{
+    masters_request(SAP_SET_PRM, &project.parameters, none);
+    loop_run(LONGEST_TSDR_US);
+    masters_request(SAP_CHK_CFG, &project.identifiers, none);
+}
+
 static void check_client_mode(choices_t *none)
 {
     project.parameters = hex("80 01 01 0B FE 01 00  00 00 00  09 00 00 02 04"
                              "4D 03 00 05 00 01  4D 06 00 09 00 00");
     project.identifiers = hex("10 20 D0 60");
-    start_project(none);
+    start_patiently(none);
     await_request("06 00 09 12 34", none);
     await_request("03 00 05 00 01", none);
     tell("03 02 BE EF");
@@ -309,7 +317,7 @@ static void check_server_mode(choices_t *none)
 {
     project.parameters = hex("80 01 01 0B FE 01 00  00 00 00  09 00 4D  04 02  03 02");
     project.identifiers = hex("10 20 D0 E0");
-    start_project(none);
+    start_patiently(none);
     exchange("01 12 34", none);
     tell("04 00 00 00 01");
     assert_hex(modbus.sent.pdu.data, modbus.sent.pdu.length, "04 02 12 34");
