@@ -178,7 +178,19 @@ static inline bool frl_serial_begin_(frl_link_t *link, size_t length, uint32_t n
 
 /* Takes the line for a frame that is due, and traces the buffer's first `count` bytes. Returns
  * false for a reply that has been overtaken, which is then gone. */
-bool frl_serial_start_(frl_link_t *link, size_t count, uint32_t now_us);
+static inline bool frl_serial_start_(frl_link_t *link, size_t count, uint32_t now_us)
+{
+    if (!link->hears_replies && frl_link_is_overtaken_(link, now_us)) {
+        return false;
+    }
+    frl_link_trace_(link, FRL_TRACE_SENT, count);
+    link->progress = FRL_SEND_STARTED_;
+    if (link->config->echo) {
+        link->echo_left = link->io.out.length;
+    }
+    frl_uart_set_driver_(link->stream, true);
+    return true;
+}
 
 /* Follows frl_link_write_() in each poll from then on, for as long as the link is SENDING. */
 uint32_t frl_serial_finish_(frl_link_t *link, uint32_t now_us);

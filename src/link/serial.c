@@ -36,20 +36,6 @@ frl_status_t frl_serial_set_line_(frl_link_t *link, frl_line_t *line, bool is_tr
     return FRL_OK;
 }
 
-bool frl_serial_start_(frl_link_t *link, size_t count, uint32_t now_us)
-{
-    if (!link->hears_replies && frl_link_is_overtaken_(link, now_us)) {
-        return false;
-    }
-    frl_link_trace_(link, FRL_TRACE_SENT, count);
-    link->progress = FRL_SEND_STARTED_;
-    if (link->config->echo) {
-        link->echo_left = link->io.out.length;
-    }
-    frl_uart_set_driver_(link->stream, true);
-    return true;
-}
-
 /* For a port that should have sent all that it has taken by now, and has not. */
 static bool is_stuck(frl_link_t *link, uint32_t now_us)
 {
