@@ -50,7 +50,8 @@ typedef struct {
 #define FRL_RX_OVERRUN 0x04U /* bytes were lost here */
 #define FRL_RX_IDLE 0x08U    /* the hardware saw the line fall idle here, or a datagram ends */
 /* The adapter is unplugged or the connection is closed. Comes with no bytes: from every read while
- * that lasts, and at least once between two connections. */
+ * that lasts, and at least once between two connections. Until it has been read, a listener's port
+ * drops what is written, or a reply that comes late would reach the next peer. */
 #define FRL_RX_DOWN 0x10U
 
 /* Who is at the other end of a stream. */
