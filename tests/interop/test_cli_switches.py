@@ -123,7 +123,7 @@ def test_read_warns_of_a_scale_under_another_title(start, tmp_path):
     endpoint = tcp_endpoint()
     path = write_map(tmp_path, "name,address,type,Scaling\nA,40001,u16,0.1\n")
     start("ferrule", "serve", endpoint)
-    assert 'title it "scale"' in ferrule("read", endpoint, "--map", path, *PATIENT).stderr
+    assert "may multiply or divide" in ferrule("read", endpoint, "--map", path, *PATIENT).stderr
 
 
 def test_help_is_a_command_too_and_short_options_are_explained():

@@ -97,7 +97,7 @@ int main(int argc, char **argv)
     const endpoint_t endpoint = endpoint_from(argc == 2 ? argv[1] : "");
     const endpoint_servers_t served = endpoint_serve(&endpoint, &config, &link_config, 4);
     for (size_t i = 0; i < served.count; i++) {
-        frl_server_add_diagnostics(&served.servers[i], &diagnostics);
+        frl_server_add_diagnostics(&served.connections[i].server, &diagnostics);
     }
     return program_serve();
 }
