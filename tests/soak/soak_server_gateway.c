@@ -7,7 +7,8 @@
 static const struct {
     frl_table_t table;
     uint16_t address;
-} requests[] = {{FRL_COILS, 0}, {FRL_HOLDING, 0}, {FRL_DISCRETE, 0}, {FRL_INPUT, 0}, {FRL_INPUT, 2}};
+} requests[] = {
+    {FRL_COILS, 0}, {FRL_HOLDING, 0}, {FRL_DISCRETE, 0}, {FRL_INPUT, 0}, {FRL_INPUT, 2}};
 
 static struct {
     frl_sim_station_t station;

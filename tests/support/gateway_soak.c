@@ -9,7 +9,7 @@
 static struct {
     const soak_t *soak;
     uint32_t seed;
-    uint32_t settled_changes; /* zeros are right only if the DP state has changed since */
+    uint32_t settled_changes;  /* zeros are right only if the DP state has changed since */
     uint32_t longest_stall_us; /* in this storm */
     uint32_t values;
     uint32_t plc_outages;
