@@ -149,20 +149,39 @@ def words_in(level: list[Token]) -> set[str]:
     return own.union(*(words_in(token.inside) for token in level))
 
 
-def _fills_an_array(before: list[Token]) -> bool:
-    """Do these tokens, which end before a "=", declare an array of characters?"""
-    texts = [token.text for token in before]
-    while "{" in texts:  # an earlier block or function
-        texts = texts[texts.index("{") + 1 :]
-    return "[" in texts and "*" not in texts and ("char" in texts or "uint8_t" in texts)
+def _holds_characters(declaration: list[Token], holders: set[str]) -> bool:
+    """Is this an array of characters, or a struct with one inside? `holders` name such structs."""
+    texts = [token.text for token in declaration]
+    members = (m for _, _, body in type_bodies(declaration) for m in split_at(";", body))
+    if any(_holds_characters(member, holders) for member in members):
+        return True
+    is_array = "[" in texts and ("char" in texts or "uint8_t" in texts)
+    return "*" not in texts and (is_array or not holders.isdisjoint(texts))
 
 
-def pointed_to_texts(level: list[Token]) -> Iterator[list[Token]]:
+def add_holders_of_characters(level: list[Token], holders: set[str]) -> None:
+    for declaration in declarations(level):
+        if _holds_characters(declaration, holders):
+            holders.update(tag for _, tag, _ in type_bodies(declaration) if tag)
+            if declaration[0].text == "typedef":
+                holders.update(name.text for name in declared_names(declaration))
+
+
+def _last_statement(tokens: list[Token]) -> list[Token]:
+    """Without the blocks and functions before it, which end with no semicolon."""
+    for at in reversed(range(len(tokens))):
+        is_type = any(token.text in TAG_KEYWORDS for token in tokens[max(at - 2, 0) : at])
+        if tokens[at].text == "{" and not is_type:
+            return tokens[at + 1 :]
+    return tokens
+
+
+def pointed_to_texts(level: list[Token], holders: set[str]) -> Iterator[list[Token]]:
     """The runs of string literals that a pointer to an array could stand in for."""
     for part in split_at(";", level):
         run: list[Token] = []
         for at, token in enumerate(part):
-            if token.text == "=" and _fills_an_array(part[:at]):
+            if token.text == "=" and _holds_characters(_last_statement(part[:at]), holders):
                 break
             if token.text.startswith('"'):
                 run.append(token)
@@ -173,7 +192,7 @@ def pointed_to_texts(level: list[Token]) -> Iterator[list[Token]]:
             else:
                 run = []
                 if at == 0 or not part[at - 1].text.startswith("_"):  # not __asm__ and its like
-                    yield from pointed_to_texts(token.inside)
+                    yield from pointed_to_texts(token.inside, holders)
 
 
 def edited(text: str, edits: Iterable[tuple[int, int, str]]) -> str:

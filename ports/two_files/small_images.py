@@ -14,7 +14,16 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from .c_text import Token, edited, functions, nest, pointed_to_texts, split_tokens, words_in
+from .c_text import (
+    Token,
+    add_holders_of_characters,
+    edited,
+    functions,
+    nest,
+    pointed_to_texts,
+    split_tokens,
+    words_in,
+)
 
 PREAMBLE = """\
 /* So that an image is as small as from the separate sources, no function is inlined from one source
@@ -38,8 +47,8 @@ PREAMBLE = """\
 
 class Parsed:
     def __init__(self, text: str) -> None:
-        self.text = text
-        code, self.directives = split_tokens(text)
+        self.text = text.replace('extern "C" {', "")  # its content is at the top level
+        code, self.directives = split_tokens(self.text)
         self.level = nest(iter(code))
         self.words = words_in(self.level).union(*map(words_in, self.directives))
 
@@ -59,7 +68,7 @@ class Helpers:
         self.texts: dict[str, str] = {}
         self.uses: dict[str, set[str]] = {}  # of macros too, which may call a helper
         for text in headers:
-            header = Parsed(text.replace('extern "C" {', ""))
+            header = Parsed(text)
             for line in header.directives:
                 if line[1].text == "define":
                     self.uses.setdefault(line[2].text, set()).update(words_in(line))
@@ -96,17 +105,17 @@ def _marked_not_inlined(text: str, named_elsewhere: set[str]) -> str:
     )
 
 
-def _with_texts_as_arrays(text: str, arrays: dict[str, str]) -> str:
+def _with_texts_as_arrays(text: str, arrays: dict[str, str], holders: set[str]) -> str:
     """`arrays` has the name of each text that an earlier source has defined."""
     source = Parsed(text)
     definitions = []
     edits = []
-    for run in pointed_to_texts(source.level):
+    for run in pointed_to_texts(source.level, holders):
         literal = " ".join(token.text for token in run)
         if not source.is_conditional(run[0]):
             if literal not in arrays:
                 first_words = re.findall(r"[a-z0-9]+", re.sub(r"\\.", " ", literal.lower()))[:4]
-                arrays[literal] = "_".join([f"text{len(arrays)}", *first_words])
+                arrays[literal] = "_".join([f"text{len(arrays)}", *first_words])[:40]
                 definitions.append(f"static const char {arrays[literal]}[] = {literal};\n")
             edits.append((run[0].start, run[-1].end, arrays[literal]))
     return "".join(definitions) + "\n" + edited(text, edits)
@@ -117,8 +126,11 @@ def keep_images_small(texts: dict[Path, str]) -> None:
     helpers = Helpers([text for path, text in texts.items() if path.suffix == ".h"])
     sources = {path: Parsed(text).words for path, text in texts.items() if path.suffix == ".c"}
     in_helpers = {word for words in helpers.uses.values() for word in words}
+    holders: set[str] = set()
+    for text in texts.values():
+        add_holders_of_characters(Parsed(text).level, holders)
     arrays: dict[str, str] = {}
     for path in sources:
         elsewhere = in_helpers.union(*(words for other, words in sources.items() if other != path))
-        text = _with_texts_as_arrays(_marked_not_inlined(texts[path], elsewhere), arrays)
+        text = _with_texts_as_arrays(_marked_not_inlined(texts[path], elsewhere), arrays, holders)
         texts[path] = helpers.copied_into(text, path)

@@ -112,11 +112,15 @@ def test_sources_whose_own_names_clash_are_joined(tmp_path):
         typedef struct pair {{ int count; }} pair_t;
         static const char *const names[] = {{"same", "of " "{name}"}};
         static const char digits[] = "{number}";
+        typedef struct {{ char letters[2]; }} word_t;
         static int count(const pair_t *pair) {{ return pair->count + digits[0] - '0'; }}
+        static const struct {{ word_t word; }} named = {{{{"b"}}}};
         const char *frl_{name}(int *sum)
         {{
             const pair_t pair = {{.count = first}};
+            static const struct {{ char letters[2]; }} plain[] = {{{{"a"}}}};
             *sum = TWICE(count(&pair)) + (int)sizeof "abc";
+            *sum += named.word.letters[0] - plain[0].letters[0];
             return names[1];
         }}
     """
@@ -136,7 +140,7 @@ def test_sources_whose_own_names_clash_are_joined(tmp_path):
     for name, text in zip("hc", Library(tmp_path).header_and_source(), strict=True):
         (tmp_path / f"ferrule.{name}").write_text(text)
     run("cc", *STRICT, "main.c", "ferrule.c", cwd=tmp_path)
-    assert run(tmp_path / "a.out").stdout == "of a, of b 8 32"
+    assert run(tmp_path / "a.out").stdout == "of a, of b 9 33"
 
 
 def test_a_second_run_gives_the_same_packages_and_spares_other_files(packages, tmp_path):
