@@ -42,6 +42,10 @@ const char *advice_outcome(char out[CAUSE_SIZE], const outcome_t *outcome)
                  outcome->was_connected ? "connection lost" : "no connection");
         return out;
     }
+    if (outcome->status == FRL_ERR_CHECKSUM && outcome->is_on_network) {
+        snprintf(out, CAUSE_SIZE, "damaged reply"); /* Modbus TCP has no checksum */
+        return out;
+    }
     if (outcome->status == FRL_ERR_UNIT) {
         snprintf(out, CAUSE_SIZE, "reply from unit %u", outcome->reply_unit);
         return out;
@@ -223,6 +227,19 @@ static void suggest_for_timeout(const session_t *session)
     program_hint("A slow device needs a longer --timeout.");
 }
 
+static void suggest_for_damage(const session_t *session)
+{
+    if (trace_frame_kind(&session->endpoint) == FRL_FRAME_TCP) {
+        program_hint(
+            "Bytes came, but no whole Modbus TCP frame; --trace explains them. If they are");
+        program_hint("RTU frames, the endpoint needs rtu-tcp: or rtu-udp:.");
+        return;
+    }
+    program_hint("Bytes came, but damaged. Check baud rate, format and termination, and that");
+    program_hint("no two devices share a unit id. If a radio or USB link cuts frames apart,");
+    program_hint("raise --gap.");
+}
+
 /* Returns false if the bytes show nothing that an option would mend. */
 static bool suggest_for_quirk(const session_t *session, const outcome_t *outcome)
 {
@@ -302,9 +319,7 @@ void advice_suggest(const session_t *session, const outcome_t *outcome)
         break;
     case FRL_ERR_LINE:
     case FRL_ERR_CHECKSUM:
-        program_hint("Bytes came, but damaged. Check baud rate, format and termination, and that");
-        program_hint("no two devices share a unit id. If a radio or USB link cuts frames apart,");
-        program_hint("raise --gap.");
+        suggest_for_damage(session);
         break;
     case FRL_ERR_LENGTH:
     case FRL_ERR_REPLY:

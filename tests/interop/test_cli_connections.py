@@ -80,6 +80,8 @@ def test_a_reply_that_is_shorter_than_its_header_costs_only_its_request():
         result = ferrule("read", each.endpoint, "40001", *polling, status=1)
     assert values(result) == ["7", "7"]
     assert result.stderr.count("00 00 00 04 01 83 02") == 2  # in the trace, and in the message
+    assert "no whole Modbus TCP frame" in result.stderr
+    assert "baud" not in result.stderr and "checksum" not in result.stderr
 
 
 def test_the_pause_holds_after_connecting_and_between_requests():
