@@ -86,6 +86,6 @@ const command_t import_command = {
              "option: where the list can be read in two ways, it stops and names the option\n"
              "that settles it. What it understood goes to standard error.\n\n"
              "A KEY is a column of a map file, such as name, address, type, scale, divisor, unit\n"
-             "or access; or table, length, bit, signed, decimals, formula, or hex for addresses\n"
-             "in hex. KEY=none says that the list has no such column.\n",
+             "or access; or table, length, bit, signed, decimals, formula, hex for addresses in\n"
+             "hex, or exponent for powers of ten. KEY=none says that there is no such column.\n",
 };

@@ -5,6 +5,35 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A byte or a boolean with no bit number, which was put where such values usually are. */
+static size_t count_unplaced_parts(const tally_t *notes)
+{
+    return notes[NOTE_LOW_BYTE].count + notes[NOTE_FLAG_REGISTER].count;
+}
+
+/* Two such rows in one register are surely different parts of it, and nothing says which. */
+static bool refuse_shared_register(importer_t *importer, const mapfile_point_t *point,
+                                   const mapfile_point_t *last)
+{
+    if (last->line == 0 || last->device != point->device ||
+        last->address.table != point->address.table ||
+        last->address.address != point->address.address) {
+        return false;
+    }
+    mapfile_error_t error;
+    mapfile_set_error_(&error,
+                       "line %lu: the row shares its register with line %lu, and neither names its "
+                       "bits: if a column does, give --column bit=TITLE",
+                       point->line, last->line);
+    import_bad_row(importer, error.message);
+    mapfile_t *map = &importer->map;
+    if (map->count > 0 && map->points[map->count - 1].line == last->line) {
+        map->count--;
+        importer->report.bad_rows++;
+    }
+    return true;
+}
+
 static bool read_points(importer_t *importer, mapfile_error_t *error)
 {
     for (import_rewind(importer); *importer->cursor.at != '\0';) {
@@ -12,6 +41,7 @@ static bool read_points(importer_t *importer, mapfile_error_t *error)
             import_survey_row(importer);
         }
     }
+    mapfile_point_t last_part = {.line = 0};
     for (import_rewind(importer); *importer->cursor.at != '\0';) {
         mapfile_point_t point;
         bool is_point = false;
@@ -21,8 +51,14 @@ static bool read_points(importer_t *importer, mapfile_error_t *error)
             mapfile_set_error_(error, "line %lu: %s", importer->line, error->message);
             import_bad_row(importer, error->message);
             memcpy(importer->report.notes, notes, sizeof notes);
-        } else if (is_point &&
-                   !mapfile_add_point_(&importer->map, &importer->capacity, &point, error)) {
+            continue;
+        }
+        if (is_point &&
+            count_unplaced_parts(importer->report.notes) > count_unplaced_parts(notes)) {
+            is_point = !refuse_shared_register(importer, &point, &last_part);
+            last_part = point;
+        }
+        if (is_point && !mapfile_add_point_(&importer->map, &importer->capacity, &point, error)) {
             return false;
         }
     }
@@ -143,7 +179,7 @@ static void note_pairs(importer_t *importer)
 /* While these are open, the points' places are only provisional. */
 static bool knows_places(const importer_t *importer)
 {
-    static const question_t questions[] = {ASK_OPTION, ASK_HEX,  ASK_BASE,
+    static const question_t questions[] = {ASK_OPTION, ASK_HEX,  ASK_RIVAL,      ASK_BASE,
                                            ASK_TABLE,  ASK_TYPE, ASK_TEXT_LENGTH};
     size_t i = 0;
     while (i < COUNT_OF(questions) && !import_has_asked(importer, questions[i])) {

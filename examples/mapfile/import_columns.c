@@ -1,6 +1,7 @@
 /* Which column is for what: as the user says, or else by its title and its cells. */
 #include "import_internal.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,8 +14,27 @@ typedef struct {
     size_t decades; /* cells such as 0.1, 1 and 100 */
     int least_exponent;
     int greatest_exponent;
+    size_t plainly[ROLE_COUNT]; /* cells that could hardly have another role */
+    bool starts_at_one;         /* as a column that numbers the rows does */
+    bool has_fix;               /* FIX1 to FIX4, a format with that many decimals */
     bool is_taken;
 } column_facts_t;
+
+static void sample_plain_words(column_facts_t *facts, const char *cell)
+{
+    const squeezed_t word = mapfile_squeeze_(cell);
+    written_type_t type;
+    facts->plainly[COLUMN_TYPE] += import_parse_type(&type, cell) &&
+                                   !isdigit((unsigned char)*cell) && type.kind != KIND_RESERVED;
+    facts->plainly[ROLE_TABLE] +=
+        mapfile_is_among_(word.text, "coil coils discreteinput holding holdingregister "
+                                     "holdingregisters inputregister inputregisters");
+    facts->plainly[COLUMN_ACCESS] += mapfile_is_among_(word.text, "r ro rw wo readonly readwrite");
+    facts->plainly[COLUMN_ORDER] += mapfile_is_among_(word.text, "abcd cdab badc dcba");
+    facts->fitting[HOLDS_WIDTHS] += mapfile_is_among_(cell, "8 16 32 64");
+    facts->has_fix |= mapfile_is_among_(word.text, "fix1 fix2 fix3 fix4");
+    facts->starts_at_one |= facts->sampled == 0 && mapfile_is_among_(cell, "0 1");
+}
 
 static void sample_cell(column_facts_t *facts, const char *cell)
 {
@@ -31,6 +51,7 @@ static void sample_cell(column_facts_t *facts, const char *cell)
         facts->greatest_exponent =
             is_first || exponent > facts->greatest_exponent ? exponent : facts->greatest_exponent;
     }
+    sample_plain_words(facts, cell);
     facts->sampled++;
     facts->fitting[HOLDS_WORDS] += !is_address;
     facts->fitting[HOLDS_ADDRESSES] += is_address || import_is_bare_hex(cell);
@@ -63,7 +84,8 @@ static void sample_columns(importer_t *importer, column_facts_t *facts)
 static bool fits(const column_facts_t *facts, const title_rule_t *rule)
 {
     const size_t fitting = facts->fitting[rule->holds];
-    return facts->title.whole.text[0] != '\0' &&
+    const bool numbers_rows = facts->starts_at_one && strcmp(facts->title.whole.text, "id") == 0;
+    return facts->title.whole.text[0] != '\0' && !numbers_rows &&
            (rule->holds == HOLDS_ANYTHING || (fitting > 0 && 2 * fitting >= facts->sampled)) &&
            mapfile_match_title_(&facts->title, rule) != MATCHES_NOT;
 }
@@ -122,7 +144,7 @@ static says_t title_says(const column_facts_t *facts, role_t role)
 static bool find_role(role_t *role, const char *key, mapfile_error_t *error)
 {
     const squeezed_t word = mapfile_squeeze_(key);
-    mapfile_set_error_(error, "the keys are hex");
+    mapfile_set_error_(error, "the keys are hex, exponent");
     for (*role = 0; *role < ROLE_COUNT; ++*role) {
         if (strcmp(word.text, mapfile_squeeze_(import_key(*role)).text) == 0) {
             return true;
@@ -142,8 +164,9 @@ static bool bind_given(importer_t *importer, column_facts_t *facts, const char *
     }
     (void)snprintf(key, sizeof key, "%.*s", (int)length, option);
     const bool is_hex = strcmp(key, "hex") == 0;
-    role_t role = COLUMN_ADDRESS;
-    if (!is_hex && !find_role(&role, key, error)) {
+    const bool is_exponent = strcmp(key, "exponent") == 0;
+    role_t role = is_hex ? COLUMN_ADDRESS : COLUMN_SCALE;
+    if (!is_hex && !is_exponent && !find_role(&role, key, error)) {
         return false;
     }
     binding_t *column = &importer->columns[role];
@@ -157,6 +180,7 @@ static bool bind_given(importer_t *importer, column_facts_t *facts, const char *
     if (column->position != 0) {
         facts[column->position - 1].is_taken = true;
         column->says = is_hex ? SAYS_HEX : title_says(&facts[column->position - 1], role);
+        column->says = is_exponent ? SAYS_EXPONENT : column->says;
     }
     return true;
 }
@@ -167,27 +191,75 @@ static void bind_own_titles(importer_t *importer, column_facts_t *facts)
     for (size_t i = 0; i < importer->width; i++) {
         const column_t column = mapfile_column_(importer->titles[i]);
         if (column != COLUMN_COUNT && !facts[i].is_taken && !importer->columns[column].is_given) {
-            importer->columns[column] = (binding_t){i + 1, SAYS_NOTHING, true};
+            importer->columns[column] = (binding_t){.position = i + 1, .is_given = true};
             facts[i].is_taken = true;
         }
     }
+}
+
+/* "Address (hex)", but not "Address dec (hex)". */
+static bool title_says_hex(const column_facts_t *facts)
+{
+    return strstr(facts->title.whole.text, "hex") != NULL &&
+           strstr(facts->title.whole.text, "dec") == NULL;
+}
+
+static bool has_rivals(const title_rule_t *rule)
+{
+    return rule->role == COLUMN_ORDER ||
+           (rule->role == COLUMN_TYPE && rule->holds == HOLDS_TYPES) ||
+           (rule->role == COLUMN_ADDRESS && rule->says != SAYS_WEAKLY);
 }
 
 static void bind_by_rule(importer_t *importer, column_facts_t *facts, const title_rule_t *rule)
 {
     binding_t *column = &importer->columns[rule->role];
     for (size_t i = 0; i < importer->width; i++) {
-        if (facts[i].is_taken || !fits(&facts[i], rule) || column->is_given) {
+        if (facts[i].is_taken || !fits(&facts[i], rule)) {
+            continue;
+        }
+        if (rule->says == SAYS_LAST) {
+            importer->last_address = i + 1;
+            facts[i].is_taken = true;
+        }
+        if (facts[i].is_taken || column->is_given) {
             continue;
         }
         /* An empty column gives way to a later one with content. */
         if (column->position == 0 ||
             (!importer->has_content[column->position - 1] && importer->has_content[i])) {
-            *column = (binding_t){i + 1, rule->says, false};
+            *column = (binding_t){.position = i + 1, .says = rule->says};
             facts[i].is_taken = true;
         } else if (rule->role == COLUMN_NAME && importer->second_name == 0) {
             importer->second_name = i + 1;
             facts[i].is_taken = true;
+        } else if (column->rival == 0 && importer->has_content[i] && has_rivals(rule)) {
+            column->rival = i + 1;
+            column->rival_says = title_says_hex(&facts[i]) ? SAYS_HEX : rule->says;
+        }
+    }
+}
+
+/* "Input" and "W" have other uses, so they count only beside a cell that has none. */
+static bool plainly_holds(const column_facts_t *facts, role_t role)
+{
+    size_t fitting = facts->plainly[role];
+    if (fitting > 0 && (role == ROLE_TABLE || role == COLUMN_ACCESS)) {
+        fitting = facts->fitting[role == ROLE_TABLE ? HOLDS_TABLES : HOLDS_ACCESS];
+    }
+    return 4 * fitting > 3 * facts->sampled;
+}
+
+/* A column of types, tables, access or orders is known by its cells, whatever its title. */
+static void bind_by_cells(importer_t *importer, column_facts_t *facts)
+{
+    for (role_t role = 0; role < ROLE_COUNT; role++) {
+        binding_t *column = &importer->columns[role];
+        for (size_t i = 0; i < MAX_COLUMNS && column->position == 0 && !column->is_given; i++) {
+            if (!facts[i].is_taken && plainly_holds(&facts[i], role)) {
+                column->position = i + 1;
+                facts[i].is_taken = true;
+            }
         }
     }
 }
@@ -219,8 +291,10 @@ static void ask_about_unknown_factor(importer_t *importer, const column_facts_t 
     for (size_t i = 0; i < MAX_COLUMNS; i++) {
         const column_facts_t *column = &facts[i];
         const bool varies = column->least_exponent < column->greatest_exponent;
-        if (!column->is_taken && column->decades > 1 &&
-            3 * column->decades >= 2 * column->sampled && (varies || column->least_exponent < 0)) {
+        const bool has_decades = column->decades > 1 &&
+                                 3 * column->decades >= 2 * column->sampled &&
+                                 (varies || column->least_exponent < 0);
+        if (!column->is_taken && (has_decades || column->has_fix)) {
             import_ask(
                 importer, ASK_FACTOR,
                 "column %zu holds powers of ten, as a factor would: give --column scale=%zu "
@@ -238,8 +312,7 @@ static void check_needed_columns(importer_t *importer, const column_facts_t *fac
         import_ask(importer, ASK_ADDRESS_COLUMN,
                    "no column is known to hold the address: name it with --column address=TITLE or "
                    "--column address=NUMBER, and likewise type, scale or divisor, unit and access");
-    } else if (!columns[COLUMN_ADDRESS].is_given &&
-               strstr(facts[address - 1].title.whole.text, "hex") != NULL) {
+    } else if (title_says_hex(&facts[address - 1])) {
         columns[COLUMN_ADDRESS].says = SAYS_HEX;
     }
     if (columns[COLUMN_NAME].position == 0 && !columns[COLUMN_NAME].is_given) {
@@ -281,6 +354,7 @@ void import_bind_columns(importer_t *importer)
             ask_about_second_factor(importer, facts, rule);
         }
     }
+    bind_by_cells(importer, facts);
     ask_about_unknown_factor(importer, facts);
     check_needed_columns(importer, facts);
 }

@@ -24,6 +24,7 @@ typedef enum {
     ASK_ADDRESS_COLUMN,
     ASK_NAME_COLUMN,
     ASK_HEX,
+    ASK_RIVAL,
     ASK_BASE,
     ASK_TABLE,
     ASK_TYPE,
@@ -79,6 +80,8 @@ typedef struct {
     size_t position; /* from 1; 0 if the list has no such column */
     says_t says;
     bool is_given; /* by the user, who may also have said "none" */
+    size_t rival;  /* the position of a second column with that role, or 0 */
+    says_t rival_says;
 } binding_t;
 
 /* What the rows show about the list's notation. */
@@ -88,6 +91,16 @@ typedef struct {
     uint32_t last_number;
     bool repeats_number; /* in two rows running, as in different tables */
     size_t wide_values;
+    size_t bare_hex_addresses;
+    bool last_lacks_width; /* the row before has no type, or one such as INT */
+    bool has_narrow_step;  /* such a row is followed by the next address */
+    bool has_wide_step;    /* or by the one after that */
+    bool has_bit_0;
+    bool has_bit_16;         /* of a 16-bit word, so that bits count from 1 */
+    bool has_table_0;        /* so that tables go by the first digit of their references */
+    bool has_write_function; /* beside the one that reads, as in 03/06 */
+    bool has_sure_reference; /* 00005 or 400001, which nobody writes for a wire address */
+    bool has_other_than_holding;
     bool has_x_references;      /* 4x0001, so that 0x0001 is a coil and not hex */
     bool has_non_references;    /* a bare number that cannot be a reference for its row */
     uint32_t first_reference;   /* the lowest, as counted from 1 within its table */
@@ -95,8 +108,8 @@ typedef struct {
     size_t length_in_bytes;
     size_t length_in_bits;
     size_t length_in_values;
-    bool has_wide_length;  /* a value of several registers has their number as its length */
-    bool has_large_factor; /* such as 10, which may just as well divide */
+    bool has_wide_length; /* a value of several registers has their number as its length */
+    bool has_zero_factor;
     bool has_read_write;
     marks_t marks;
 } survey_t;
@@ -115,6 +128,9 @@ typedef struct {
     bool has_content[MAX_COLUMNS];
     binding_t columns[ROLE_COUNT];
     size_t second_name; /* the position of a column for rows whose name is empty, or 0 */
+
+    size_t last_address; /* the position of a column that says where each value ends, or 0 */
+    unsigned first_heading_tables; /* as a heading just above the titles says */
 
     csv_cursor_t body; /* after the header */
     csv_cursor_t cursor;
@@ -228,6 +244,9 @@ void import_rewind(importer_t *importer);
 /* Reads the next row into `cells`. After a broken one, it goes on at the next line. */
 bool import_read_row(importer_t *importer, mapfile_error_t *error);
 
+/* The tables that the present row names, if it is a heading such as "Input registers"; or 0. */
+unsigned import_tables_of_heading(const importer_t *importer);
+
 /* Whether the present row is titles, one of them for an address. */
 bool import_is_header(const importer_t *importer);
 
@@ -242,6 +261,12 @@ bool import_parse_address(written_address_t *address, const char *cell, bool is_
 /* "3", "Bit 3", "4-7". Sets `*count` to 0 for a single bit. */
 bool import_parse_bits(int *bit, unsigned *count, const char *cell);
 
+/* The same from a mask such as "0x00F0", whose bits must be neighbours. */
+bool import_parse_mask(int *bit, unsigned *count, const char *cell);
+
+/* Reads a bare number of five or six digits as 40001 or 400001. */
+bool import_as_reference(frl_address_t *address, const written_address_t *written);
+
 /* Whether a cell such as "000A" is a number only in hex. */
 bool import_is_bare_hex(const char *cell);
 
@@ -252,6 +277,15 @@ const char *import_parse_order(const char *cell, says_t says);
 
 /* 1 for yes, 0 for no, and -1 for any other word. */
 int import_parse_yes(const char *cell);
+
+/* ---- import_rivals.c ---- */
+
+const char *import_rival_cell(const importer_t *importer, role_t role);
+
+/* Whether the row's second address is about the same number, as 0x9C41 is beside 40001. */
+bool import_rival_repeats_number(const importer_t *importer, uint32_t number);
+void import_check_rival_address(importer_t *importer, const draft_t *draft);
+void import_check_rival_type(importer_t *importer, const draft_t *draft);
 
 /* ---- The steps of one row, in their order. Each survey comes before any of them. ---- */
 

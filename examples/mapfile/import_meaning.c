@@ -3,6 +3,7 @@
 #include "import_internal.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define NAME_BYTES 200U /* leaves room for what makes a name unique, or marks a unit */
@@ -41,8 +42,29 @@ bool import_says_writable(const importer_t *importer)
     return access != NULL ? strcmp(access, "r") != 0 : import_parse_yes(cell) == writable;
 }
 
+/* Whether a cell such as "03/06" or "0x03, 0x10" has one of these functions. */
+static bool names_function(const char *cell, const char *codes)
+{
+    bool is_there = false;
+    for (const char *at = cell; *(at += strcspn(at, DIGITS)) != '\0'; at += strspn(at, DIGITS)) {
+        char code[NUMBER_SIZE];
+        (void)snprintf(code, sizeof code, "%lu", strtoul(at, NULL, 10));
+        is_there |= mapfile_is_among_(code, codes);
+    }
+    return is_there;
+}
+
+static bool names_write_function(const char *cell)
+{
+    return names_function(cell, "5 6 10 15 16 23"); /* 10 is 16 in hex */
+}
+
 void import_survey_access(importer_t *importer)
 {
+    importer->survey.has_write_function |=
+        importer->columns[ROLE_TABLE].says == SAYS_FUNCTION &&
+        names_function(import_cell(importer, ROLE_TABLE), "1 3") &&
+        names_write_function(import_cell(importer, ROLE_TABLE));
     const char *access = parse_access(import_cell(importer, COLUMN_ACCESS));
     importer->survey.has_read_write |= access != NULL && strcmp(access, "rw") == 0;
 }
@@ -61,6 +83,18 @@ static const char *meaning_of_w(importer_t *importer)
     return "rw";
 }
 
+/* Other rows are marked as writable, or name a function that writes, and this one does not. */
+static bool is_unwritable_by_contrast(const importer_t *importer)
+{
+    const binding_t *column = &importer->columns[COLUMN_ACCESS];
+    const char *functions = import_cell(importer, ROLE_TABLE);
+    if (column->says == SAYS_WRITABLE) {
+        return importer->has_content[column->position - 1];
+    }
+    return importer->survey.has_write_function && !column->is_given && *functions != '\0' &&
+           !names_write_function(functions);
+}
+
 bool import_access(importer_t *importer, draft_t *draft, mapfile_error_t *error)
 {
     const says_t says = importer->columns[COLUMN_ACCESS].says;
@@ -74,13 +108,15 @@ bool import_access(importer_t *importer, draft_t *draft, mapfile_error_t *error)
         if (says == SAYS_NOTHING) {
             import_note(importer, NOTE_YES_IS_WRITABLE, importer->line);
         }
+    } else if (says == SAYS_WRITABLE && mapfile_read_tables_(cell, true) != 0 &&
+               names_write_function(cell)) {
+        draft->cells[COLUMN_ACCESS] = "rw";
     } else if (*cell != '\0') {
         return FAIL(error,
                     "unknown access " QUOTED ": if the column means something else, give --column "
                     "access=none",
                     cell);
-    } else if (says == SAYS_WRITABLE &&
-               importer->has_content[importer->columns[COLUMN_ACCESS].position - 1]) {
+    } else if (is_unwritable_by_contrast(importer)) {
         draft->cells[COLUMN_ACCESS] = "r";
     }
     return true;

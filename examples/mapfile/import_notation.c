@@ -135,13 +135,20 @@ static bool read_x_reference(written_address_t *found, const char **text)
     frl_address_t address;
     const size_t length = strspn(*text, DIGITS "x");
     (void)snprintf(word, sizeof word, "%.*s", (int)length, *text);
-    if (strchr(word, 'x') != word + 1 || frl_address_parse(&address, word) != FRL_OK) {
+    if (strchr(word, 'x') != word + 1 || length < 3) {
+        return false;
+    }
+    const bool is_zero = strspn(word + 2, "0") == length - 2; /* some lists count from 4x0000 */
+    if (is_zero) {
+        word[length - 1] = '1';
+    }
+    if (frl_address_parse(&address, word) != FRL_OK) {
         return false;
     }
     found->kind = NUMBER_ON_WIRE;
     found->is_x_reference = true;
     found->tables = TABLE_BIT(address.table);
-    found->number = address.address;
+    found->number = is_zero ? 0U : address.address + 1U;
     *text += length;
     return true;
 }
@@ -202,6 +209,33 @@ bool import_parse_address(written_address_t *address, const char *cell, bool is_
     }
     (void)read_range(address, &at);
     return is_at_end(at) || (*at != 'b' && read_suffix(address, at));
+}
+
+bool import_as_reference(frl_address_t *address, const written_address_t *written)
+{
+    char text[NUMBER_SIZE];
+    (void)snprintf(text, sizeof text, "%0*lu", written->is_hex ? 0 : (int)written->digits,
+                   (unsigned long)written->number);
+    return frl_address_parse(address, text) == FRL_OK;
+}
+
+bool import_parse_mask(int *bit, unsigned *count, const char *cell)
+{
+    char text[TEXT_SIZE];
+    const char *at = text;
+    written_address_t mask = {0};
+    /* 0010 may be binary, decimal or hex. */
+    if (!prepare(text, cell) || !read_number(&mask, &at, false) || !is_at_end(at) ||
+        mask.number == 0 || (!mask.is_hex && *text == '0')) {
+        return false;
+    }
+    for (*bit = 0; mask.number % 2U == 0; mask.number /= 2U) {
+        ++*bit;
+    }
+    for (*count = 0; mask.number % 2U == 1; mask.number /= 2U) {
+        ++*count;
+    }
+    return mask.number == 0;
 }
 
 bool import_is_bare_hex(const char *cell)

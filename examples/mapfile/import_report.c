@@ -208,6 +208,13 @@ static void list_columns(const importer_t *importer)
                            name_of_position(importer, importer->second_name).message);
         add_item(&used, item.message);
     }
+    const size_t helpers[] = {importer->last_address, importer->columns[COLUMN_ORDER].rival};
+    for (size_t i = 0; i < COUNT_OF(helpers); i++) {
+        if (helpers[i] != 0) {
+            is_used[helpers[i]] = true;
+            add_item(&used, name_of_position(importer, helpers[i]).message);
+        }
+    }
     end_listing(&used);
     for (size_t i = 0; i < MAX_COLUMNS; i++) {
         if (!is_used[i + 1] &&

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#define MAX_HEADING_BYTES 60U
+#define TYPO_RARITY 10U /* more than one address in so many with a letter is no slip */
 
 static bool is_hex_column(const importer_t *importer)
 {
@@ -20,7 +20,14 @@ static bool read_address(const importer_t *importer, written_address_t *address,
     if (is_coil) {
         address->kind = NUMBER_ON_WIRE;
         address->tables = TABLE_BIT(FRL_COILS);
-        address->number--;
+        address->is_x_reference = true;
+    }
+    written_address_t last;
+    if (address->span == 0 &&
+        import_parse_address(&last, import_cell_at(importer, importer->last_address),
+                             is_hex_column(importer)) &&
+        last.number >= address->number) {
+        address->span = last.number - address->number + 1;
     }
     return true;
 }
@@ -64,18 +71,23 @@ static bool is_sum(const importer_t *importer)
            rest[strspn(rest, ",;\t\n ")] == '\0';
 }
 
+static void ask_about_hex(importer_t *importer, const char *cell)
+{
+    const mapfile_error_t column = import_column_name(importer, COLUMN_ADDRESS);
+    import_ask(importer, ASK_HEX,
+               "line %lu: address " QUOTED " is hex, and so may the others be: 0010 is 16 "
+               "with --column hex=%s, or 10 with --column address=%s if few have a letter",
+               importer->line, cell, column.message, column.message);
+}
+
 void import_survey_row(importer_t *importer)
 {
     draft_t draft;
     const char *cell = import_cell(importer, COLUMN_ADDRESS);
     if (!import_parse_address(&draft.written, cell, is_hex_column(importer))) {
-        if (import_is_bare_hex(cell) && !importer->columns[COLUMN_ADDRESS].is_given) {
-            const mapfile_error_t column = import_column_name(importer, COLUMN_ADDRESS);
-            import_ask(importer, ASK_HEX,
-                       "line %lu: address " QUOTED " is hex, and so may the others be: 0010 is 16 "
-                       "with --column hex=%s, or 10 with --column address=%s",
-                       importer->line, cell, column.message, column.message);
-        }
+        const unsigned tables = import_tables_of_heading(importer);
+        importer->heading_tables = tables != 0 ? tables : importer->heading_tables;
+        importer->survey.bare_hex_addresses += import_is_bare_hex(cell);
         return;
     }
     if (!read_type(importer, &draft.type)) {
@@ -102,34 +114,13 @@ static bool repeats_header(const importer_t *importer)
     return true;
 }
 
-/* Any other heading leaves the table as it was. */
-static unsigned table_in_heading(const char *heading, unsigned before)
-{
-    static const char *const names[] = {"holdingreg", "inputreg", "discreteinput", "coils"};
-    const squeezed_t words = mapfile_squeeze_(heading);
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const char *found = strstr(words.text, names[i]);
-        /* A heating coil is no Modbus table, so that word must start the heading. */
-        if (found != NULL && (found == words.text || strcmp(names[i], "coils") != 0)) {
-            return mapfile_read_tables_(heading, false);
-        }
-    }
-    return before;
-}
-
-/* A row without an address may be a heading such as "Input registers", or titles again. */
+/* A row without an address may be titles again, or a heading. One that names no table leaves the
+ * table as it was. */
 static void read_heading(importer_t *importer)
 {
-    const char *heading = "";
-    size_t filled = 0;
-    for (size_t i = 0; i < importer->count; i++) {
-        if (*importer->cells[i] != '\0') {
-            heading = importer->cells[i];
-            filled++;
-        }
-    }
-    if (filled == 1 && strlen(heading) <= MAX_HEADING_BYTES) {
-        importer->heading_tables = table_in_heading(heading, importer->heading_tables);
+    const unsigned tables = import_tables_of_heading(importer);
+    if (tables != 0) {
+        importer->heading_tables = tables;
     } else if (importer->header_line != 0 && import_is_header(importer)) {
         importer->other_header_line = repeats_header(importer) ? 0 : importer->line;
     }
@@ -249,6 +240,7 @@ static bool convert(importer_t *importer, mapfile_point_t *point, draft_t *draft
         !import_place(importer, draft, error) || !import_width(importer, draft, error)) {
         return false;
     }
+    import_check_rival_type(importer, draft);
     draft->cells[COLUMN_ADDRESS] = frl_address_format(
         &draft->address, FRL_NOTATION_WIRE, draft->address_text, sizeof draft->address_text);
     import_texts(importer, draft);
@@ -267,6 +259,11 @@ bool import_row(importer_t *importer, mapfile_point_t *point, bool *is_point,
     const char *address = import_cell(importer, COLUMN_ADDRESS);
     const bool has_address = read_address(importer, &draft.written, address);
     *is_point = false;
+    if (!has_address && import_is_bare_hex(address) &&
+        (!importer->columns[COLUMN_ADDRESS].is_given ||
+         TYPO_RARITY * importer->survey.bare_hex_addresses > importer->survey.addresses)) {
+        ask_about_hex(importer, address);
+    }
     if (!has_address && is_meant_as_point(importer, address)) {
         return import_has_asked(importer, ASK_HEX) ||
                FAIL(error, "address " QUOTED " is no number, range or bit", address);

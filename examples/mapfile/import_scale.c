@@ -80,6 +80,11 @@ static bool parse_factor(factor_t *factor, const char *cell, marks_t *marks)
     if (!prepare(text, cell)) {
         return false;
     }
+    if (skip(&at, "fix")) { /* FIX2 has two decimals */
+        factor->says_how = true;
+        (void)snprintf(factor->per, sizeof factor->per, "1e%c", *at);
+        return isdigit((unsigned char)*at) && at[1] == '\0';
+    }
     if (skip(&at, "scale(")) {
         factor->says_how = true;
         return read_number(factor->times, &at, marks) && strcmp(at, ")") == 0;
@@ -120,7 +125,8 @@ static bool split_unit(factor_t *factor, const char **unit, marks_t *marks)
     const double value = value_of(factor->times) / value_of(factor->per);
     const bool is_decade = (value == 10 || value == 100 || value == 1000) && isalpha((uint8_t)*at);
     const bool has_number = strpbrk(at, "014567-~=:") != NULL; /* m2 and m3 are units */
-    if (!(value > 0 && (value <= 1 || is_decade)) || has_number ||
+    const bool is_ordinal = strncmp(at, "ths", 3) == 0 || strncmp(at, "th ", 3) == 0; /* 10ths */
+    if (!(value > 0 && (value <= 1 || is_decade)) || has_number || is_ordinal ||
         (*at != '\0' && strchr("/.,^*x(", *at) != NULL)) {
         return false;
     }
@@ -137,6 +143,7 @@ static bool parse_factor_cell(factor_t *factor, const char **unit, const char *c
     }
     const bool has_unit = split_unit(factor, &cell, marks);
     *unit = has_unit ? cell : "";
+    factor->says_how = factor->per[0] != '\0' || value_of(factor->times) < 1;
     return has_unit;
 }
 
@@ -169,7 +176,7 @@ void import_survey_scale(importer_t *importer)
     (void)split_unit(&factor, &unit, &survey->marks);
     (void)parse_factor(&factor, import_cell(importer, COLUMN_DIVISOR), &survey->marks);
     if (parse_factor(&factor, import_cell(importer, COLUMN_SCALE), &survey->marks)) {
-        survey->has_large_factor |= may_divide(&factor);
+        survey->has_zero_factor |= value_of(factor.times) == 0;
     }
 }
 
@@ -197,15 +204,49 @@ static double factor_so_far(const draft_t *draft)
     return value_of(draft->scale) / value_of(draft->divisor);
 }
 
-static void ask_how(importer_t *importer, const char *cell, const factor_t *factor)
+static bool is_exponent(const char *cell)
 {
-    const mapfile_error_t column = import_column_name(importer, COLUMN_SCALE);
+    cell += *cell == '-' || *cell == '+';
+    return isdigit((unsigned char)cell[0]) && cell[1] == '\0';
+}
+
+static void ask_how(importer_t *importer, role_t role, const factor_t *factor)
+{
+    const mapfile_error_t column = import_column_name(importer, role);
     const double value = value_of(factor->times);
+    mapfile_error_t third = {""};
+    if (is_exponent(import_cell(importer, role)) &&
+        (value < 0 || importer->survey.has_zero_factor)) {
+        char power[NUMBER_SIZE];
+        (void)snprintf(power, sizeof power, "1e%d", (int)value);
+        mapfile_set_error_(&third, "; as a power of ten, it shows %g with --column exponent=%s",
+                           EXAMPLE_RAW * value_of(power), column.message);
+    } else if (value < 1) {
+        mapfile_set_error_(&third, "; if it is no factor, give --column scale=none");
+    }
     import_ask(importer, ASK_FACTOR,
                "line %lu: the factor " QUOTED " may multiply or divide: a register of %g shows %g "
-               "with --column scale=%s, or %g with --column divisor=%s",
-               importer->line, cell, EXAMPLE_RAW, EXAMPLE_RAW * value, column.message,
-               EXAMPLE_RAW / value, column.message);
+               "with --column scale=%s, or %g with --column divisor=%s%s",
+               importer->line, import_cell(importer, role), EXAMPLE_RAW, EXAMPLE_RAW * value,
+               column.message, EXAMPLE_RAW / value, column.message, third.message);
+}
+
+/* Beside a float, "Resolution" is more likely what the device resolves than a factor. */
+static bool is_in_doubt(const importer_t *importer, const draft_t *draft, role_t role,
+                        const factor_t *factor)
+{
+    const binding_t *column = &importer->columns[role];
+    if (role == COLUMN_DIVISOR || column->is_given || column->says == SAYS_EXPONENT) {
+        return false;
+    }
+    const squeezed_t title = mapfile_title_(importer->titles[column->position - 1]).stem;
+    if (value_of(factor->times) == 1) {
+        return importer->survey.has_zero_factor && strcmp(title.text, "sf") == 0;
+    }
+    if (column->says == SAYS_MULTIPLIES) {
+        return draft->type.kind == KIND_FLOAT && strcmp(title.text, "resolution") == 0;
+    }
+    return may_divide(factor) || (column->says == SAYS_VAGUE && !factor->says_how);
 }
 
 /* SunSpec keeps a value's factor in another register, whose name ends in SF. */
@@ -236,24 +277,32 @@ static bool read_column(importer_t *importer, draft_t *draft, role_t role, bool 
     const binding_t *column = &importer->columns[role];
     const char *cell = import_cell(importer, role);
     factor_t factor;
-    if (*cell == '\0' || (role == ROLE_FORMULA && strcmp(cell, "x") == 0)) {
+    if (*cell == '\0' || (role == ROLE_FORMULA && strcmp(cell, "x") == 0) ||
+        mapfile_is_among_(cell, "RAW ENUM TAGLIST")) { /* the formats beside FIX2 */
         return true;
     }
-    const char *unit = NULL;
-    if (!parse_factor_cell(&factor, &unit, cell, &draft->marks)) {
+    const char *unit = "";
+    if (column->says == SAYS_END_POINT) {
+        *is_unscaled = factor_so_far(draft) == 1 && strcmp(cell, "0") != 0;
+        return true;
+    }
+    if (column->says == SAYS_EXPONENT && is_exponent(cell)) {
+        factor = (factor_t){.says_how = true};
+        (void)snprintf(factor.times, sizeof factor.times, "1e%s", cell);
+    } else if (column->says == SAYS_EXPONENT ||
+               !parse_factor_cell(&factor, &unit, cell, &draft->marks)) {
         *is_unscaled = role == ROLE_FORMULA || names_other_register(cell);
         return *is_unscaled || refuse_factor(importer, role, error);
     }
-    if (draft->unit[0] == '\0' && strlen(unit) < NUMBER_SIZE) {
+    if (*unit != '\0' && strlen(unit) < NUMBER_SIZE) {
         memcpy(draft->unit, unit, strlen(unit) + 1);
     }
     if (value_of(factor.times) == 0) {
         import_note(importer, NOTE_ZERO_FACTOR, importer->line);
         return true;
     }
-    if (role == COLUMN_SCALE && column->says != SAYS_MULTIPLIES && !column->is_given &&
-        may_divide(&factor)) {
-        ask_how(importer, cell, &factor);
+    if (is_in_doubt(importer, draft, role, &factor)) {
+        ask_how(importer, role, &factor);
     }
     if (role == COLUMN_DIVISOR && !factor.says_how) {
         memcpy(factor.per, factor.times, NUMBER_SIZE);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define MAX_HEADER_LINE 100UL
+#define MAX_HEADING_BYTES 60U
 #define HEADER_SCORE 3U /* two known titles, one of which may be known only in part */
 #define GIVEN_TITLE_SCORE 4U
 
@@ -13,7 +14,7 @@ static const char separators[] = ",;\t|";
 void import_rewind(importer_t *importer)
 {
     importer->cursor = importer->body;
-    importer->heading_tables = 0;
+    importer->heading_tables = importer->first_heading_tables;
     importer->other_header_line = 0;
 }
 
@@ -38,6 +39,47 @@ bool import_read_row(importer_t *importer, mapfile_error_t *error)
         }
     }
     return true;
+}
+
+static unsigned tables_in_heading(const char *heading)
+{
+    static const char *const names[][2] = {
+        {"holdingreg", NULL}, {"inputreg", NULL}, {"discreteinput", NULL}, {"fc01", "0x"},
+        {"fc02", "1x"},       {"fc03", "4x"},     {"fc04", "3x"},
+    };
+    const squeezed_t words = mapfile_squeeze_(heading);
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (strstr(words.text, names[i][0]) != NULL) {
+            return mapfile_read_tables_(names[i][1] != NULL ? names[i][1] : heading, false);
+        }
+    }
+    /* A heating coil is no Modbus table, so that word must start the heading. */
+    const bool is_table =
+        strncmp(words.text, "coils", strlen("coils")) == 0 ||
+        mapfile_is_among_(mapfile_title_(heading).stem.text, "coil holding inputstatus");
+    return is_table ? mapfile_read_tables_(heading, false) : 0;
+}
+
+unsigned import_tables_of_heading(const importer_t *importer)
+{
+    const char *heading = "";
+    size_t filled = 0;
+    for (size_t i = 0; i < importer->count; i++) {
+        if (*importer->cells[i] != '\0') {
+            heading = importer->cells[i];
+            filled++;
+        }
+    }
+    if (filled != 1 || strlen(heading) > MAX_HEADING_BYTES) {
+        return 0;
+    }
+    /* "Inputs" and "Registers" name no table, but the coils have ended there. */
+    const squeezed_t words = mapfile_squeeze_(heading);
+    const bool ends_coils =
+        importer->heading_tables == TABLE_BIT(FRL_COILS) &&
+        (strstr(words.text, "input") != NULL || strstr(words.text, "register") != NULL);
+    const unsigned tables = tables_in_heading(heading);
+    return tables == 0 && ends_coils ? ALL_TABLES : tables;
 }
 
 static bool has_address(const importer_t *importer)
@@ -139,6 +181,18 @@ static bool declares_format_2(const char *text, unsigned long header_line)
     return cursor.line < header_line;
 }
 
+static void read_heading_above_titles(importer_t *importer, const char *text, char separator,
+                                      unsigned long header_line)
+{
+    mapfile_error_t unheard;
+    importer->cursor = (csv_cursor_t){text, 1, separator};
+    while (*importer->cursor.at != '\0' && importer->cursor.line < header_line) {
+        if (import_read_row(importer, &unheard) && importer->count > 0) {
+            importer->first_heading_tables = import_tables_of_heading(importer);
+        }
+    }
+}
+
 bool import_find_header(importer_t *importer, const char *text)
 {
     trial_t best = try_separator(importer, text, separators[0]);
@@ -147,6 +201,9 @@ bool import_find_header(importer_t *importer, const char *text)
         if (trial.score > best.score || (best.score == 0 && trial.evenness > best.evenness)) {
             best = trial;
         }
+    }
+    if (best.score > 0) {
+        read_heading_above_titles(importer, text, best.header.separator, best.header.line);
     }
     mapfile_error_t unheard;
     importer->cursor = best.score > 0 ? best.header : best.first_row;

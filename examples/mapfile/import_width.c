@@ -40,6 +40,13 @@ void import_survey_width(importer_t *importer, const draft_t *draft)
 {
     survey_t *survey = &importer->survey;
     const written_type_t *type = &draft->type;
+    int bit = draft->written.bit != NO_BIT ? draft->written.bit : type->bit;
+    unsigned count = 0;
+    if (importer->columns[ROLE_BIT].says != SAYS_MASK) {
+        (void)import_parse_bits(&bit, &count, import_cell(importer, ROLE_BIT));
+    }
+    survey->has_bit_0 |= bit == 0;
+    survey->has_bit_16 |= bit == (int)REGISTER_BITS && type->bits <= REGISTER_BITS;
     length_t length;
     if (!parse_length(&length, import_cell(importer, ROLE_LENGTH)) || length.unit != UNIT_UNKNOWN ||
         type->kind == KIND_TEXT || type->bits < REGISTER_BITS) {
@@ -153,11 +160,14 @@ static bool claimed_bits(const importer_t *importer, const draft_t *draft, lengt
     return true;
 }
 
-/* Addresses that are all even, or all odd, leave room for 32 bits in every row. */
+/* Whether the addresses leave room for 32 bits in every row that states no width. */
 static bool has_no_neighbours(const survey_t *survey)
 {
-    return survey->addresses > 2 && !survey->repeats_number &&
-           (survey->odd_addresses == 0 || survey->odd_addresses == survey->addresses);
+    const bool are_all_apart =
+        survey->addresses > 2 &&
+        (survey->odd_addresses == 0 || survey->odd_addresses == survey->addresses);
+    return !survey->repeats_number &&
+           (are_all_apart || (survey->has_wide_step && !survey->has_narrow_step));
 }
 
 /* INT has 16 bits in a PLC and 32 on a PC. */
@@ -170,8 +180,7 @@ static void size_bare_integer(importer_t *importer, written_type_t *type)
         type->bits = given.bits;
     } else if (*cell != '\0' && has_no_neighbours(&importer->survey)) {
         import_ask(importer, ASK_TYPE,
-                   "line %lu: no two addresses are neighbours, so " QUOTED
-                   " may have 16 bits, with "
+                   "line %lu: the addresses leave room, so " QUOTED " may have 16 bits, with "
                    "--type i16, or 32, with --type i32",
                    importer->line, cell);
     } else if (*cell != '\0') {
@@ -226,7 +235,7 @@ static bool settle_unsaid_type(importer_t *importer, draft_t *draft, mapfile_err
     import_note(importer, NOTE_NO_TYPE, importer->line);
     if (importer->columns[COLUMN_TYPE].position == 0 && has_no_neighbours(survey)) {
         import_ask(importer, ASK_TYPE,
-                   "no column is known to hold the type, and no two addresses are neighbours, so "
+                   "no column is known to hold the type, and the addresses leave room, so "
                    "line %lu may be 16 or 32 bits: give --type, such as f32 or u16, or --column "
                    "type=TITLE",
                    importer->line);
@@ -252,8 +261,18 @@ static bool gather_bit(const importer_t *importer, draft_t *draft, mapfile_error
         return FAIL(error, "address " QUOTED " is one bit, but the type " QUOTED " is not",
                     import_cell(importer, COLUMN_ADDRESS), import_cell(importer, COLUMN_TYPE));
     }
-    if (*cell != '\0' && !import_parse_bits(&in_column, &written->bit_count, cell)) {
-        return FAIL(error, "unknown bit number " QUOTED, cell);
+    const bool is_mask = importer->columns[ROLE_BIT].says == SAYS_MASK;
+    if (*cell != '\0' &&
+        !(is_mask ? import_parse_mask : import_parse_bits)(&in_column, &written->bit_count, cell)) {
+        return FAIL(error,
+                    "unknown bit %s " QUOTED
+                    ": if the column means something else, give --column bit=none",
+                    is_mask ? "mask" : "number", cell);
+    }
+    if (in_column == 0 && written->bit_count == REGISTER_BITS &&
+        draft->type.bits <= REGISTER_BITS) {
+        in_column = NO_BIT; /* the whole register, with its sign */
+        written->bit_count = 0;
     }
     const int others[] = {in_column, draft->type.bit};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
@@ -262,7 +281,9 @@ static bool gather_bit(const importer_t *importer, draft_t *draft, mapfile_error
         }
         written->bit = others[i] != NO_BIT ? others[i] : written->bit;
     }
-    return true;
+    return written->bit == NO_BIT || !importer->survey.has_bit_16 || importer->survey.has_bit_0 ||
+           FAIL(error, "a register has no bit 16 and the list no bit 0, so its bits may count from "
+                       "1; those of a map count from 0");
 }
 
 /* A map counts bits as they travel, so a bit of a wider or swapped word moves to its register. */
@@ -321,12 +342,33 @@ static bool place_part(importer_t *importer, draft_t *draft, mapfile_error_t *er
 
 /* ---- The whole ---- */
 
+/* With a column for the order of words, a second one is for that of the bytes in each. */
+static const char *order_of_columns(const importer_t *importer)
+{
+    const says_t says = importer->columns[COLUMN_ORDER].says;
+    const char *cell = import_cell(importer, COLUMN_ORDER);
+    const char *second = import_rival_cell(importer, COLUMN_ORDER);
+    const char *words = *cell != '\0' ? import_parse_order(cell, says) : "ABCD";
+    const char *bytes = *second != '\0' ? import_parse_order(second, SAYS_BYTE_SWAP) : "ABCD";
+    if (words == NULL || bytes == NULL) {
+        return NULL;
+    }
+    if (strcmp(bytes, "ABCD") == 0 || strcmp(bytes, words) == 0) {
+        return words;
+    }
+    if (strcmp(words, "ABCD") == 0) {
+        return bytes;
+    }
+    return strcmp(words, "CDAB") == 0 && strcmp(bytes, "BADC") == 0 ? "DCBA" : NULL;
+}
+
 static bool settle_order(importer_t *importer, draft_t *draft, mapfile_error_t *error)
 {
     const char *cell = import_cell(importer, COLUMN_ORDER);
     const char *order = draft->type.order;
+    cell = *cell != '\0' ? cell : import_rival_cell(importer, COLUMN_ORDER);
     if (*cell != '\0') {
-        order = import_parse_order(cell, importer->columns[COLUMN_ORDER].says);
+        order = order_of_columns(importer);
         if (order == NULL) {
             return FAIL(error,
                         "the order " QUOTED " is not plainly ABCD, CDAB, BADC or DCBA: give "

@@ -15,7 +15,7 @@ enum {
     IN_VALUES = 8
 };
 
-/* Titles such as "I/O type" and "Quantity" are too vague to refuse a file. */
+/* A title such as "I/O type" is too vague to refuse a file. */
 static bool is_witness(const title_t *title, const title_rule_t *rule)
 {
     if (rule->role == ROLE_TABLE) {
@@ -23,18 +23,17 @@ static bool is_witness(const title_t *title, const title_rule_t *rule)
                mapfile_is_among_(title->stem.text, "table registertype regtype registertyp "
                                                    "modbustable registertable modbustype area");
     }
-    return rule->role == ROLE_LENGTH && !mapfile_is_among_(title->stem.text, "count quantity qty");
+    return rule->role == ROLE_LENGTH;
 }
 
 static bool changes_meaning(const header_t *header, role_t role)
 {
-    const bool is_missing = role >= COLUMN_COUNT || header->position[role] == 0;
     if (role == ROLE_DECIMALS) {
         return header->position[COLUMN_SCALE] == 0;
     }
-    return is_missing && (role == COLUMN_SCALE || role == COLUMN_DIVISOR || role == COLUMN_ORDER ||
-                          role == COLUMN_ACCESS || role == COLUMN_DEVICE || role == ROLE_FORMULA ||
-                          role == ROLE_SIGNED || role == ROLE_BIT);
+    return (role == COLUMN_SCALE || role == COLUMN_DIVISOR || role == COLUMN_ORDER ||
+            role == COLUMN_ACCESS || role == COLUMN_DEVICE || role == ROLE_FORMULA ||
+            role == ROLE_SIGNED || role == ROLE_BIT);
 }
 
 static bool classify(watched_t *column, const header_t *header, const char *text)
@@ -46,17 +45,28 @@ static bool classify(watched_t *column, const header_t *header, const char *text
     }
     const title_t title = mapfile_title_(text);
     for (const title_rule_t *rule = mapfile_title_rules_; rule->titles != NULL; rule++) {
-        if (mapfile_match_title_(&title, rule) != MATCHES_NOT &&
-            (is_witness(&title, rule) || changes_meaning(header, rule->role))) {
+        if (mapfile_match_title_(&title, rule) == MATCHES_NOT) {
+            continue;
+        }
+        column->may_be_table |= rule->role == ROLE_TABLE;
+        if (is_witness(&title, rule) || changes_meaning(header, rule->role)) {
+            column->has_own_column = rule->role < COLUMN_COUNT && header->position[rule->role] != 0;
+            column->is_doubtful = mapfile_is_among_(title.stem.text, "count quantity qty bits");
             column->role = rule->role;
             column->says = rule->says;
-            column->needs_proof = rule->holds == HOLDS_ACCESS || rule->holds == HOLDS_BITS;
+            column->needs_proof =
+                rule->holds == HOLDS_ACCESS || rule->holds == HOLDS_BITS || column->has_own_column;
             column->units = rule->says == SAYS_REGISTERS ? IN_REGISTERS : IN_BYTES;
             column->units |= rule->says == SAYS_NOTHING ? IN_REGISTERS | IN_BITS | IN_VALUES : 0U;
+            if (mapfile_is_among_(title.stem.text, "quantity qty")) {
+                column->units = IN_REGISTERS | IN_VALUES; /* as in a request */
+            }
             return true;
         }
     }
-    return false;
+    column->role = ROLE_TABLE;
+    column->needs_proof = true;
+    return column->may_be_table;
 }
 
 static bool is_used(const header_t *header, size_t position)
@@ -101,21 +111,33 @@ void mapfile_watch_cell_(left_out_t *left_out, size_t position, const char *cell
     }
 }
 
+/* "Analog input" may describe the signal, "Holding tank" the plant, and "Function 1" may be the
+ * device's own. */
+static bool may_mean_no_table(const watched_t *column, unsigned tables,
+                              const mapfile_point_t *point)
+{
+    const squeezed_t title = mapfile_squeeze_(column->title);
+    const unsigned kind =
+        mapfile_is_bit_table_(point->address.table) ? BIT_TABLES : REGISTER_TABLES;
+    if (mapfile_surely_names_table_(column->cell)) {
+        return false;
+    }
+    if (strstr(title.text, "reg") != NULL || strstr(title.text, "modbus") != NULL) {
+        return mapfile_may_name_signal_(column->cell);
+    }
+    return !mapfile_plainly_names_table_(column->cell) ||
+           (mapfile_is_among_(title.text, "function area") &&
+            ((tables & kind) == 0 ||
+             mapfile_is_among_(mapfile_squeeze_(column->cell).text, "input inputs")));
+}
+
 static void check_table(watched_t *column, const mapfile_point_t *point)
 {
-    const squeezed_t word = mapfile_squeeze_(column->cell);
     const unsigned tables = mapfile_read_tables_(column->cell, column->says == SAYS_FUNCTION);
     if (tables == 0) {
         column->is_doubtful = true;
     } else if ((tables & TABLE_BIT(point->address.table)) == 0) {
-        /* "Analog input" may describe the signal, and "Function 1" may be the device's own. */
-        const unsigned kind =
-            mapfile_is_bit_table_(point->address.table) ? BIT_TABLES : REGISTER_TABLES;
-        const bool is_bare_title = strcmp(mapfile_squeeze_(column->title).text, "function") == 0;
-        column->is_doubtful |= mapfile_is_among_(word.text, "ai ao di do analoginput analogoutput "
-                                                            "digitalinput digitaloutput") ||
-                               (is_bare_title && ((tables & kind) == 0 ||
-                                                  mapfile_is_among_(word.text, "input inputs")));
+        column->is_doubtful |= may_mean_no_table(column, tables, point);
         if (column->contradiction.message[0] == '\0') {
             mapfile_set_error_(
                 &column->contradiction,
@@ -157,7 +179,9 @@ static void check_width(watched_t *column, const mapfile_point_t *point)
         return;
     }
     char type[MAPFILE_TYPE_SIZE];
-    column->claimed_end = column->says == SAYS_REGISTERS ? point->address.address + width : 0;
+    const unsigned long most_per_register = width < 16 || is_text ? 2 : 16; /* bytes or bits */
+    const unsigned long per_register = column->says == SAYS_REGISTERS ? 1 : most_per_register;
+    column->claimed_end = point->address.address + width / per_register;
     if (column->contradiction.message[0] == '\0') {
         mapfile_set_error_(
             &column->contradiction,
@@ -168,17 +192,48 @@ static void check_width(watched_t *column, const mapfile_point_t *point)
     }
 }
 
-static bool proves_role(const watched_t *column)
+static bool proves_role(const watched_t *column, char *const *cells)
 {
-    return column->role == ROLE_BIT
-               ? strspn(column->cell, DIGITS) > 0
-               : mapfile_is_among_(mapfile_squeeze_(column->cell).text,
-                                   "r ro w wo rw readonly writeonly readwrite");
+    if (column->has_own_column && *cells[column->role] != '\0') {
+        return false;
+    }
+    const squeezed_t word = mapfile_squeeze_(column->cell);
+    switch (column->role) {
+    case ROLE_BIT:
+        return strspn(column->cell, DIGITS) > 0;
+    case COLUMN_ACCESS:
+        return mapfile_is_among_(word.text, "r ro w wo rw readonly writeonly readwrite") ||
+               (column->says != SAYS_NOTHING &&
+                mapfile_is_among_(word.text, "yes no true false x"));
+    default:
+        return true;
+    }
 }
 
-void mapfile_watch_point_(left_out_t *left_out, const mapfile_point_t *point, const char *address)
+/* The next row starts just where a string would end if its length counted registers. */
+static void watch_strings(left_out_t *left_out, const mapfile_point_t *point, const char *type)
 {
-    if (strpbrk(address, ":xX") == NULL) {
+    const mapfile_point_t *string = &left_out->string;
+    const unsigned length = string->format.length;
+    if (string->line != 0 && length > 1 && left_out->short_string.message[0] == '\0' &&
+        point->address.table == string->address.table &&
+        point->address.address == string->address.address + length) {
+        mapfile_set_error_(&left_out->short_string,
+                           "line %lu: the string was read as %u characters, but has room for %u "
+                           "registers: write the type as text%u, or as text%u if it fills them",
+                           string->line, length, length, length, 2 * length);
+    }
+    left_out->string = *point;
+    if (point->format.type != FRL_TYPE_TEXT ||
+        strncmp(mapfile_squeeze_(type).text, "str", 3) != 0) {
+        left_out->string.line = 0;
+    }
+}
+
+void mapfile_watch_point_(left_out_t *left_out, const mapfile_point_t *point, char *const *cells)
+{
+    watch_strings(left_out, point, cells[COLUMN_TYPE]);
+    if (strpbrk(cells[COLUMN_ADDRESS], ":xX") == NULL) {
         left_out->has_early_reference |= point->address.address < EARLY_REFERENCE;
         left_out->has_late_reference |= point->address.address >= EARLY_REFERENCE;
     }
@@ -192,12 +247,19 @@ void mapfile_watch_point_(left_out_t *left_out, const mapfile_point_t *point, co
         if (mapfile_is_placeholder_(column->cell)) {
             continue;
         }
+        if (column->needs_proof && column->may_be_table &&
+            mapfile_surely_names_table_(column->cell)) {
+            column->role = ROLE_TABLE;
+            column->needs_proof = false;
+        }
         if (column->role == ROLE_TABLE) {
-            check_table(column, point);
+            if (!column->needs_proof) {
+                check_table(column, point);
+            }
         } else if (column->role == ROLE_LENGTH) {
             check_width(column, point);
         } else if (column->needs_proof) {
-            column->needs_proof = !proves_role(column);
+            column->needs_proof = !proves_role(column, cells);
         }
     }
 }
@@ -206,6 +268,9 @@ static const char *advice_for(const watched_t *column)
 {
     if (column->role >= FORMAT_1_COLUMNS && mapfile_column_(column->title) != COLUMN_COUNT) {
         return "if it means what it does in a map, " HOW_TO_DECLARE_FORMAT_2;
+    }
+    if (column->has_own_column) {
+        return "it has cells where the map's own column is empty, so fill those in";
     }
     switch (column->role) {
     case COLUMN_SCALE:
@@ -238,7 +303,8 @@ bool mapfile_judge_left_out_(const left_out_t *left_out, mapfile_error_t *warnin
             return FAIL(error, "%s", text.message);
         }
         if (text.message[0] == '\0' && column->role == ROLE_TABLE && !column->is_doubtful &&
-            left_out->has_late_reference && !left_out->has_early_reference) {
+            !column->needs_proof && left_out->has_late_reference &&
+            !left_out->has_early_reference) {
             mapfile_set_error_(&text,
                                "column \"%s\" names the tables, but the addresses were read as "
                                "references (33000 is input:2999): if they are wire addresses, "
@@ -254,6 +320,9 @@ bool mapfile_judge_left_out_(const left_out_t *left_out, mapfile_error_t *warnin
         if (text.message[0] != '\0') {
             add_warning(warning, text.message);
         }
+    }
+    if (left_out->short_string.message[0] != '\0') {
+        add_warning(warning, left_out->short_string.message);
     }
     return true;
 }

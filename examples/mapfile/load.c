@@ -69,7 +69,7 @@ static bool read_row(loader_t *loader, mapfile_error_t *error)
     }
     if (is_good && is_point) {
         point.is_wide = loader->has_wide_registers && mapfile_suits_wide_registers(&point.format);
-        mapfile_watch_point_(&loader->left_out, &point, cells[COLUMN_ADDRESS]);
+        mapfile_watch_point_(&loader->left_out, &point, cells);
         is_good = mapfile_add_point_(&loader->map, &loader->capacity, &point, error);
     }
     return is_good || FAIL(error, "line %lu: %s", point.line, error->message);

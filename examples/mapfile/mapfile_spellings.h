@@ -21,6 +21,12 @@ enum {
 typedef enum {
     SAYS_NOTHING,
     SAYS_MULTIPLIES, /* of a scale */
+    SAYS_EXPONENT,   /* of a scale: -1 is 0.1 */
+    SAYS_VAGUE,      /* of a scale: even 0.1 may divide, or be no factor at all */
+    SAYS_END_POINT,  /* of a formula: the value is scaled between two ranges */
+    SAYS_MASK,       /* of a bit: 0x0008 is bit 3 */
+    SAYS_WEAKLY,     /* of an address: it is one only for want of a better column */
+    SAYS_LAST,       /* of an address: where the value ends */
     SAYS_FUNCTION,   /* of a table: a bare number is a function code */
     SAYS_REGISTERS,  /* of a length */
     SAYS_BYTES,
@@ -41,6 +47,7 @@ typedef enum {
     HOLDS_FUNCTIONS,
     HOLDS_ACCESS,
     HOLDS_COUNTS,
+    HOLDS_WIDTHS, /* 8, 16, 32 or 64 */
     HOLDS_BITS,
     HOLDS_FACTORS,
     HOLDS_KINDS
@@ -88,5 +95,13 @@ bool mapfile_is_placeholder_(const char *cell);
 /* The tables that a cell may mean, or 0: "Holding register", "4x", "FC03", "03/06/16". A bare 3 is
  * function 3 to some and the 3xxxx table to others, so it counts only if `is_function`. */
 unsigned mapfile_read_tables_(const char *cell, bool is_function);
+
+/* Whether a cell such as "AI" may describe the signal instead of naming a table. */
+bool mapfile_may_name_signal_(const char *cell);
+
+/* Of a cell that may mean a table: "Holding register" does under any title, "Holding" and "FC3" do
+ * under a fitting one, and "Holding tank" or "C" may be something else. */
+bool mapfile_surely_names_table_(const char *cell);
+bool mapfile_plainly_names_table_(const char *cell);
 
 #endif

@@ -9,6 +9,7 @@ const title_rule_t mapfile_title_rules_[] = {
     {COLUMN_TYPE, SAYS_NOTHING, HOLDS_TYPES, "type datatype datentyp"},
     {COLUMN_TYPE, SAYS_NOTHING, HOLDS_TYPES,
      "typ format size sizeofvariable encoding representation modbusregister *type *format"},
+    {COLUMN_ACCESS, SAYS_WRITABLE, HOLDS_FUNCTIONS, "writefc fcwrite *writefunction"},
     {ROLE_TABLE, SAYS_FUNCTION, HOLDS_FUNCTIONS,
      "function fc fn func funktion readfc fcread *functioncode *funccode *funktionscode "
      "*modbusfunction *readfunction"},
@@ -20,14 +21,17 @@ const title_rule_t mapfile_title_rules_[] = {
      "addr adr adresse adress registeraddress modbusaddress pointaddress startaddress "
      "addressdec decaddress decimaladdress addressdecimal dec"},
     {COLUMN_ADDRESS, SAYS_HEX, HOLDS_ANYTHING, "addresshex hexaddress addrhex registerhex"},
+    {COLUMN_ADDRESS, SAYS_LAST, HOLDS_ADDRESSES,
+     "end addrend endaddr endaddress endregister lastaddress lastregister addressend registerend"},
     {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES,
      "register reg registernumber registerno regno modbusregister registerstart startregister "
      "registerid"},
     {COLUMN_DEVICE, SAYS_NOTHING, HOLDS_COUNTS,
      "device deviceid deviceaddress unitid slave slaveid slaveaddress serverid"},
     {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "*addr *adres"},
-    {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "registers reference start id"},
-    {COLUMN_ADDRESS, SAYS_NOTHING, HOLDS_ADDRESSES, "offset startoffset registeroffset"},
+    {COLUMN_ADDRESS, SAYS_HEX, HOLDS_ADDRESSES, "hex"},
+    {COLUMN_ADDRESS, SAYS_WEAKLY, HOLDS_ADDRESSES, "registers reference start id"},
+    {COLUMN_ADDRESS, SAYS_WEAKLY, HOLDS_ADDRESSES, "offset startoffset registeroffset"},
     {ROLE_LENGTH, SAYS_REGISTERS, HOLDS_COUNTS,
      "words wordcount registers regs registercount regcount numregs numregisters nregs "
      "numberofregisters noofregisters numberofwords anzahlregister *inregisters *inwords "
@@ -35,8 +39,10 @@ const title_rule_t mapfile_title_rules_[] = {
     {ROLE_LENGTH, SAYS_BYTES, HOLDS_COUNTS, "*bytes bytecount lengthbyte sizebyte"},
     {ROLE_LENGTH, SAYS_NOTHING, HOLDS_COUNTS, "length len size width datalength datasize"},
     {ROLE_LENGTH, SAYS_NOTHING, HOLDS_COUNTS, "count quantity qty anzahl"},
+    {ROLE_LENGTH, SAYS_NOTHING, HOLDS_WIDTHS, "bits"},
+    {ROLE_BIT, SAYS_MASK, HOLDS_ANYTHING, "mask bitmask"},
     {ROLE_BIT, SAYS_NOTHING, HOLDS_BITS,
-     "bit bitno bitnr bitnumber bitposition bitpos bitindex bitoffset startbit"},
+     "bit bits bitno bitnr bitnumber bitposition bitpos bitindex bitoffset startbit"},
     {ROLE_SIGNED, SAYS_NOTHING, HOLDS_ANYTHING, "signed issigned sign signedness vorzeichen"},
     {COLUMN_NAME, SAYS_NOTHING, HOLDS_ANYTHING,
      "tagname pointname volttronpointname variablename registername parametername signalname"},
@@ -47,17 +53,22 @@ const title_rule_t mapfile_title_rules_[] = {
     {COLUMN_DIVISOR, SAYS_NOTHING, HOLDS_ANYTHING,
      "divisor divider div divideby dividedby divisionfactor dividingfactor teiler"},
     {COLUMN_DIVISOR, SAYS_NOTHING, HOLDS_FACTORS, "*divis *divid"},
+    {COLUMN_SCALE, SAYS_EXPONENT, HOLDS_FACTORS,
+     "exp *exponent *powerof10 *poweroften scale10x scale10n factor10x factor10n"},
     {COLUMN_SCALE, SAYS_NOTHING, HOLDS_ANYTHING, "scale"},
     {COLUMN_SCALE, SAYS_MULTIPLIES, HOLDS_ANYTHING,
      "multiplier multiplicator multiplicationfactor multiplyby mult multiplikator"},
     {COLUMN_SCALE, SAYS_NOTHING, HOLDS_ANYTHING,
-     "scaling factor faktor scalefactor scalingfactor skalierung gain sf coefficient transform"},
+     "scaling factor faktor scalefactor scalingfactor skalierung sf coefficient transform"},
+    {COLUMN_SCALE, SAYS_VAGUE, HOLDS_ANYTHING, "gain"},
     {COLUMN_SCALE, SAYS_MULTIPLIES, HOLDS_FACTORS, "resolution lsb"},
+    {COLUMN_SCALE, SAYS_VAGUE, HOLDS_FACTORS, "ratio accuracy magnification"},
     {COLUMN_SCALE, SAYS_NOTHING, HOLDS_FACTORS,
-     "ratio conversion accuracy magnification *factor *faktor *scaling *multipl *coeff"},
+     "conversion *factor *faktor *scaling *multipl *coeff"},
     {ROLE_DECIMALS, SAYS_NOTHING, HOLDS_FACTORS,
      "decimals decimalplaces decimalpoint precision dp nachkommastellen"},
     {ROLE_FORMULA, SAYS_NOTHING, HOLDS_ANYTHING, "formula formel expression equation"},
+    {ROLE_FORMULA, SAYS_END_POINT, HOLDS_FACTORS, "rawmax rawhigh rawfullscale"},
     {COLUMN_ORDER, SAYS_WORD_ORDER, HOLDS_ANYTHING,
      "wordorder wordswap swapwords swap swapped mixedendian"},
     {COLUMN_ORDER, SAYS_NOTHING, HOLDS_ANYTHING, "byteorder endian endianness endianess"},
@@ -67,7 +78,7 @@ const title_rule_t mapfile_title_rules_[] = {
      "access rw readwrite writeread clientaccess accesstype accessmode zugriff"},
     {COLUMN_ACCESS, SAYS_WRITABLE, HOLDS_ANYTHING, "writable writeable iswritable schreibbar"},
     {COLUMN_ACCESS, SAYS_READ_ONLY, HOLDS_ANYTHING, "readonly isreadonly"},
-    {COLUMN_ACCESS, SAYS_WRITABLE, HOLDS_ACCESS, "write customerwrite"},
+    {COLUMN_ACCESS, SAYS_WRITABLE, HOLDS_ACCESS, "w write customerwrite"},
     {COLUMN_ACCESS, SAYS_NOTHING, HOLDS_ACCESS,
      "mode rights attribute attr property operation *access *permission *readwrite *type"},
     {COLUMN_UNIT, SAYS_NOTHING, HOLDS_ANYTHING,
@@ -141,6 +152,26 @@ bool mapfile_is_placeholder_(const char *cell)
     return cell[strspn(cell, "-/_. ")] == '\0' || strcmp(cell, en_dash) == 0 ||
            strcmp(cell, em_dash) == 0 ||
            mapfile_is_among_(cell, "n/a N/A n.a. N.A. NA none None NONE null NULL");
+}
+
+bool mapfile_may_name_signal_(const char *cell)
+{
+    return mapfile_is_among_(mapfile_squeeze_(cell).text,
+                             "ai ao di do analoginput analogoutput digitalinput digitaloutput");
+}
+
+bool mapfile_surely_names_table_(const char *cell)
+{
+    const title_t title = mapfile_title_(cell);
+    return match_words(&title, "*holdingreg *inputreg *discreteinput *readcoil") != MATCHES_NOT;
+}
+
+bool mapfile_plainly_names_table_(const char *cell)
+{
+    return mapfile_surely_names_table_(cell) || strpbrk(cell, "0123456789") != NULL ||
+           mapfile_is_among_(
+               mapfile_title_(cell).stem.text,
+               "coil coils coilstatus discrete inputstatus holding input inputs hr ir");
 }
 
 static unsigned table_of_function(unsigned long code)

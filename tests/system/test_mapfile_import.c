@@ -320,6 +320,131 @@ static void rows_under_other_titles_are_not_read_by_the_first(void **state)
     assert_holds(said, "line 4: the row stands under the other titles of line 3");
 }
 
+static void numbers_from_30001_may_be_wire_addresses(void **state)
+{
+    (void)state;
+    static const char *const lists[] = {
+        "name,address,function\na,30001,4\nb,30002,4\n",
+        "name,address\na,30051\nb,40003\n",
+        "name,Address (0-based)\na,40003\n",
+        "name,address,Hex\na,40003,9C43\n",
+        "name,address\nInput registers\na,40003\n",
+    };
+    for (size_t i = 0; i < LENGTH(lists); i++) {
+        assert_stopped(lists[i], NO_OPTION, "with --base reference");
+    }
+}
+
+static void skipping_a_row_never_shifts_the_others(void **state)
+{
+    (void)state;
+    static const char from_zero[] = "name,address\na,4x0000\nb,4x0001\n";
+    assert_stopped(from_zero, WITH(.skip_bad = true), "give --base 0");
+    assert_imported(from_zero, WITH(BASE(0)), "a,holding:0,u16,,,,rw\nb,holding:1,u16,,,,rw\n");
+    assert_stopped("name,address\na,40000\nb,40001\n",
+                   WITH(.base_kind = MAPFILE_BASE_REFERENCE, .skip_bad = true),
+                   "give --base 40000");
+    assert_stopped("name,Osoite\na,0010\nb,001A\n",
+                   WITH(HOLDING_FROM_0, COLUMNS("address=Osoite"), .skip_bad = true),
+                   "--column hex=");
+    assert_stopped("name,address\na,holding:0.1\nb,holding:0.16\n", WITH(.skip_bad = true),
+                   "may count from 1");
+    assert_imported("name,address,Kind\na,1,0\nb,1,3\nc,1,4\n",
+                    WITH(BASE(0), COLUMNS("table=Kind"), .skip_bad = true),
+                    "a,coil:1,bit,,,,rw\nb,input:1,u16,,,,r\nc,holding:1,u16,,,,rw\n");
+}
+
+static void two_columns_for_one_thing_must_agree(void **state)
+{
+    (void)state;
+    static const char twice[] = "name,Register,Address,Hex\na,40008,7,0x07\n";
+    assert_imported(twice, WITH(HOLDING_FROM_0), "a,holding:7,u16,,,,rw\n");
+    assert_stopped(twice, WITH(BASE(1), .table = FRL_HOLDING), "column 2 says \"40008\"");
+    assert_stopped("name,BACnet address,Modbus register address\na,1,70\n", WITH(HOLDING_FROM_0),
+                   "--column address=3");
+    assert_stopped("name,address,type,Format\na,holding:0,dword,float\n", NO_OPTION,
+                   "--column type=4");
+    assert_imported(
+        "name,address,type,Byte swap,Word swap\na,holding:0,u32,yes,yes\nb,holding:2,u32,yes,no\n",
+        NO_OPTION, "a,holding:0,u32,DCBA,,,rw\nb,holding:2,u32,BADC,,,rw\n");
+    assert_imported("name,Start address,End address,type\na,1,2,int\n", WITH(HOLDING_FROM_0),
+                    "a,holding:1,i32,ABCD,,,rw\n");
+    assert_imported("name,Address dec (hex)\na,16 (0x10)\n", WITH(HOLDING_FROM_0),
+                    "a,holding:16,u16,,,,rw\n");
+}
+
+static void columns_under_unknown_titles_are_known_by_their_cells(void **state)
+{
+    (void)state;
+    assert_imported(
+        "name,address,Tipo,Zona,Acceso,Orden\na,1,float,Input,R,CDAB\nb,1,int32,Holding,R,BADC\n",
+        WITH(HOLDING_FROM_0), "a,input:1,f32,CDAB,,,r\nb,holding:1,i32,BADC,,,r\n");
+    assert_stopped("ID,name,Modbus\n1,a,70\n2,b,71\n", WITH(HOLDING_FROM_0), "--column address=");
+    assert_stopped("name,address,Object type\na,1,AI\n", WITH(HOLDING_FROM_0),
+                   "--column table=none");
+}
+
+static void a_heading_holds_from_above_the_titles_to_the_next_table(void **state)
+{
+    (void)state;
+    assert_imported("Input registers\nname,address\na,1\nSettings (FC03)\nb,1\nCoil\nc,1\n",
+                    WITH(HOLDING_FROM_0),
+                    "a,input:1,u16,,,,r\nb,holding:1,u16,,,,rw\nc,coil:1,bit,,,,rw\n");
+    assert_stopped("name,address\nCoils\na,1\nInputs\nb,2\n", WITH(BASE(0)), "give --table");
+}
+
+static void powers_of_ten_and_vague_factors_are_not_taken_as_they_stand(void **state)
+{
+    (void)state;
+    static const char powers[] = "name,address,SF\na,input:0,-2\nb,input:1,0\n";
+    assert_stopped(powers, NO_OPTION, "it shows 10 with --column exponent=\"SF\"");
+    assert_imported(powers, WITH(COLUMNS("exponent=SF")),
+                    "a,input:0,u16,,0.01,,r\nb,input:1,u16,,,,r\n");
+    assert_imported("name,address,Exponent\na,input:0,1\n", NO_OPTION, "a,input:0,u16,,10,,r\n");
+    static const char formats[] =
+        "name,address,type,Format\na,input:0,u16,FIX2\nb,input:1,u16,ENUM\n";
+    assert_stopped(formats, NO_OPTION, "--column scale=4");
+    assert_imported(formats, WITH(COLUMNS("scale=4")),
+                    "a,input:0,u16,,0.01,,r\nb,input:1,u16,,,,r\n");
+    assert_stopped("name,address,Gain\na,input:0,0.1\n", NO_OPTION, "may multiply or divide");
+    assert_stopped("name,address,Factor\na,input:0,10 V\n", NO_OPTION, "may multiply or divide");
+    assert_stopped("name,address,type,Resolution\na,input:0,f32,0.1\n", NO_OPTION, "scale=none");
+    assert_imported(
+        "name,address,Resolution,unit,Raw max\na,input:0,10 "
+        "mV,V,\nb,input:1,,100ths,\nc,input:2,,bar,4095\n",
+        NO_OPTION,
+        "a,input:0,u16,,10,mV,r\nb,input:1,u16,,,100ths,r\nc,input:2,u16,,,bar unscaled,r\n");
+}
+
+static void parts_of_a_register_and_widths_are_not_guessed(void **state)
+{
+    (void)state;
+    assert_stopped("name,address,type\na,holding:0,u8\nb,holding:0,u8\n", WITH(.skip_bad = true),
+                   "neither names its bits");
+    assert_imported("name,address,type,Mask\na,holding:0,bool,0x04\nb,holding:0,u16,0xF0\nc,"
+                    "holding:1,i16,0xFFFF\n",
+                    NO_OPTION,
+                    "a,holding:0.2,bit,,,,rw\nb,holding:0.4,u4,,,,rw\nc,holding:1,i16,,,,rw\n");
+    assert_stopped("name,address,type\na,1,int\nb,3,short\nc,4,short\n", WITH(HOLDING_FROM_0),
+                   "or 32, with --type i32");
+    assert_imported("name,address,type,Bits\na,1,int,32\nb,3,int,16\n", WITH(HOLDING_FROM_0),
+                    "a,holding:1,i32,ABCD,,,rw\nb,holding:3,i16,,,,rw\n");
+}
+
+static void access_comes_from_marks_and_from_functions(void **state)
+{
+    (void)state;
+    static const char *const lists[] = {
+        "name,address,R,W\na,1,x,\nb,2,x,x\n",
+        "name,address,Read FC,Write FC\na,1,3,\nb,2,3,6\n",
+        "name,address,Function code\na,1,03\nb,2,03/06\n",
+    };
+    for (size_t i = 0; i < LENGTH(lists); i++) {
+        assert_imported(lists[i], WITH(HOLDING_FROM_0),
+                        "a,holding:1,u16,,,,r\nb,holding:2,u16,,,,rw\n");
+    }
+}
+
 static void a_map_of_format_2_comes_through_unchanged(void **state)
 {
     (void)state;
@@ -353,6 +478,14 @@ int main(void)
         cmocka_unit_test(names_become_unique_and_stay_text),
         cmocka_unit_test(every_kind_of_trouble_is_reported_in_one_run),
         cmocka_unit_test(rows_under_other_titles_are_not_read_by_the_first),
+        cmocka_unit_test(numbers_from_30001_may_be_wire_addresses),
+        cmocka_unit_test(skipping_a_row_never_shifts_the_others),
+        cmocka_unit_test(two_columns_for_one_thing_must_agree),
+        cmocka_unit_test(columns_under_unknown_titles_are_known_by_their_cells),
+        cmocka_unit_test(a_heading_holds_from_above_the_titles_to_the_next_table),
+        cmocka_unit_test(powers_of_ten_and_vague_factors_are_not_taken_as_they_stand),
+        cmocka_unit_test(parts_of_a_register_and_widths_are_not_guessed),
+        cmocka_unit_test(access_comes_from_marks_and_from_functions),
         cmocka_unit_test(a_map_of_format_2_comes_through_unchanged),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

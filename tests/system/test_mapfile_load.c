@@ -74,6 +74,15 @@ static void a_column_that_would_change_the_points_gets_a_warning(void **state)
         {"Function\na,40001,,1\nb,40002,,3", "column \"Function\" says \"1\""},
         {"Words\na,40001,u16,2\nb,40002,u16,2", "column \"Words\" says 2"},
         {"Gain \x1B[2J factor\na,40001", "\"Gain ?[2J factor\""},
+        {"Area\na,40001,,Input\nb,40002,,Input", "column \"Area\" says \"Input\""},
+        {"Function\na,30001,,Holding torque", "column \"Function\" says"},
+        {"Table\na,40001,,C", "column \"Table\" says"},
+        {"Width\na,40001,u16,4\nb,40002,u16,4", "column \"Width\" says 4"},
+        {"Quantity\na,40001,INT,2", "column \"Quantity\" says"},
+        {"scale,Gain\na,40001,,,10", "where the map's own column is empty"},
+        {"access,Writable\na,40001,,,no", "where the map's own column is empty"},
+        {"Range\na,40001,string[5]\nb,40006", "line 2: the string was read as 5 characters"},
+        {"scale,Gain,Bits\na,40001,,0.1,10,16\nb,40002,text2,,,\nc,40004", ""},
         {"Resolution,scale,Notes,description\na,40001", ""},
         {"Mode,I/O type,Quantity\na,40001,,Auto,Digital input,7", ""},
         {"Table,FC\na,30001,,4,3/4\nb,10001,,Input,2", ""},
@@ -96,6 +105,8 @@ static void a_column_that_contradicts_its_row_refuses_the_file(void **state)
     assert_refused(
         "Register type,name,address,type\nHolding,a,31200,u16",
         "line 2: column \"Register type\" says \"Holding\", but the address is input:1199");
+    assert_refused("Object type,name,address,type\nHolding register,a,31200,u16",
+                   "column \"Object type\" says");
     assert_refused("FC,name,address,type\n3,a,40001,u16\n4,b,40002,u16", "line 3: column \"FC\"");
     assert_refused("Words,name,address,type\n2,a,40010,INT\n2,b,40012,INT",
                    "line 2: column \"Words\" says 2, but the type i16 takes 1 register");
