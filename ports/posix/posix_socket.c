@@ -116,7 +116,7 @@ static void fill_input(frl_posix_socket_t *socket, uint64_t now_us)
             socket->port.stable_at_us = now_us;
         }
     } else if (count == 0 && socket->may_reply) {
-        /* An RTU server reads once more before it replies. That must not end the connection. */
+        /* An RTU server tries for one more byte before it replies. That must not close yet. */
         socket->is_readable = true;
         list_move_to_end(&socket->port.loop->unflushed, &socket->port.node);
     } else if (count == 0) {
@@ -163,6 +163,9 @@ static void refresh_input(frl_posix_socket_t *socket)
 static size_t tcp_read(void *context, uint8_t *bytes, size_t capacity, unsigned *events)
 {
     frl_posix_socket_t *socket = context;
+    if (capacity > 1U && socket->input_first == socket->input_end) {
+        socket->may_reply = false; /* the reader wants the next request */
+    }
     if (frl_posix_is_live_(socket)) {
         refresh_input(socket);
     }

@@ -48,7 +48,7 @@ typedef struct frl_posix_socket {
     bool has_sent;
     bool is_ending;
     bool is_blocked;
-    bool may_reply; /* a slot has had bytes, and neither a write nor the loop has come since */
+    bool may_reply; /* a slot's reader has just had bytes, and has not yet answered them */
     void (*on_lost)(void *socket, int error);
     void *owner;
     uint64_t checked_us; /* when the system last told all that it had */
