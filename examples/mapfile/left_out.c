@@ -163,11 +163,14 @@ static void check_width(watched_t *column, const mapfile_point_t *point)
     const bool is_text = point->format.type == FRL_TYPE_TEXT;
     const bool is_vague = column->says == SAYS_NOTHING;
     const unsigned long width = strtoul(column->cell, NULL, 10);
-    if (column->cell[strspn(column->cell, DIGITS)] != '\0' || width > UINT16_MAX ||
+    if (column->cell[strspn(column->cell, DIGITS)] != '\0' ||
+        width > 16UL * MAPFILE_MAX_REGISTERS ||
         (is_vague && !is_text && (width & (width - 1)) != 0 && width != 3)) {
         column->is_doubtful = true;
         return;
     }
+    /* A column called "Registers" may hold the addresses once more, counted from 0 or from 1. */
+    column->differs_from_addresses |= width - point->address.address > 1;
     if (width == 0 || mapfile_is_part_(&point->format)) {
         return;
     }
@@ -299,7 +302,9 @@ bool mapfile_judge_left_out_(const left_out_t *left_out, mapfile_error_t *warnin
     for (const watched_t *column = left_out->watched; column < left_out->watched + left_out->count;
          column++) {
         mapfile_error_t text = column->contradiction;
-        if (text.message[0] != '\0' && !column->is_doubtful) {
+        const bool repeats_addresses =
+            column->role == ROLE_LENGTH && !column->differs_from_addresses;
+        if (text.message[0] != '\0' && !column->is_doubtful && !repeats_addresses) {
             return FAIL(error, "%s", text.message);
         }
         if (text.message[0] == '\0' && column->role == ROLE_TABLE && !column->is_doubtful &&

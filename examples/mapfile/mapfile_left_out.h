@@ -19,6 +19,7 @@ typedef struct {
 
     const char *cell;              /* in the present row */
     bool is_doubtful;              /* some cell shows that it may mean something else */
+    bool differs_from_addresses;   /* some row has a width that is not its own address */
     unsigned units;                /* of a width: those that all rows so far agree with */
     mapfile_error_t contradiction; /* the first */
     unsigned long claimed_end;     /* the address after the last row, if it were as wide as said */

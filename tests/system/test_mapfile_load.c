@@ -88,6 +88,10 @@ static void a_column_that_would_change_the_points_gets_a_warning(void **state)
         {"Table,FC\na,30001,,4,3/4\nb,10001,,Input,2", ""},
         {"Size\na,40001,u16,2\nb,40002,f32,4\nc,40004,text5,5\nd,40007.1,bit,1", ""},
         {"Length\na,40001,u16,1\nb,40002,f32,1", ""},
+        /* These hold the addresses once more. */
+        {"Registers\na,40001,u16,40001\nb,40002,u16,40002", ""},
+        {"Registers\na,40001,u16,1\nb,40002,u16,2", "column \"Registers\" says 2"},
+        {"Registers\na,40101,u16,100\nb,40501,u16,500", "column \"Registers\" says 100"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         char text[200];
